@@ -1,0 +1,4 @@
+# Adds communication sets, or updates them by sensor id.
+
+std_msgs/Header header
+CommunicationSet[] sets
