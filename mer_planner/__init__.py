@@ -1,0 +1,75 @@
+"""Minimum energy routes for robots that collect data from wireless sensors.
+
+The names in `__all__` are the whole public Python interface.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from mer_planner.formats import load_route, load_scenario, save_route, save_scenario
+    from mer_planner.model import (
+        Ball,
+        CommunicationSet,
+        Cone,
+        Ellipsoid,
+        Energy,
+        InputError,
+        Origin,
+        PlanningError,
+        Polytope,
+        Radio,
+        Robot,
+        Route,
+        Scenario,
+        Sensor,
+        Stop,
+        Tour,
+        check_route,
+        random_scenario,
+    )
+    from mer_planner.planning import plan
+    from mer_planner.report import save_plot
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Ball",
+    "CommunicationSet",
+    "Cone",
+    "Ellipsoid",
+    "Energy",
+    "InputError",
+    "Origin",
+    "PlanningError",
+    "Polytope",
+    "Radio",
+    "Robot",
+    "Route",
+    "Scenario",
+    "Sensor",
+    "Stop",
+    "Tour",
+    "check_route",
+    "load_route",
+    "load_scenario",
+    "plan",
+    "random_scenario",
+    "save_plot",
+    "save_route",
+    "save_scenario",
+]
+
+
+def __getattr__(name: str) -> object:
+    """Import a name on first use, so that nodes and `mer --help` start quickly."""
+    if name in __all__:
+        for package in ("model", "planning", "formats", "report"):
+            module = import_module(f"{__name__}.{package}")
+            if name in module.__all__:
+                return getattr(module, name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

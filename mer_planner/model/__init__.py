@@ -1,0 +1,31 @@
+"""The problem and its answer as plain, checked values. It depends on nothing else here."""
+
+from mer_planner.model.check import check_route
+from mer_planner.model.errors import InputError, PlanningError
+from mer_planner.model.generate import random_scenario
+from mer_planner.model.robot import Robot
+from mer_planner.model.route import Energy, Route, Stop, Tour
+from mer_planner.model.scenario import Origin, Scenario
+from mer_planner.model.sensor import Radio, Sensor
+from mer_planner.model.sets import Ball, CommunicationSet, Cone, Ellipsoid, Polytope
+
+__all__ = [
+    "Ball",
+    "CommunicationSet",
+    "Cone",
+    "Ellipsoid",
+    "Energy",
+    "InputError",
+    "Origin",
+    "PlanningError",
+    "Polytope",
+    "Radio",
+    "Robot",
+    "Route",
+    "Scenario",
+    "Sensor",
+    "Stop",
+    "Tour",
+    "check_route",
+    "random_scenario",
+]

@@ -1,0 +1,119 @@
+"""The route checker. It trusts nothing that a solver or a file states."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+
+import numpy as np
+
+from mer_planner.model.bounds import BoundTable
+from mer_planner.model.route import Route
+from mer_planner.model.scenario import Scenario
+from mer_planner.model.sets.base import TOLERANCE
+
+_RELATIVE_TOLERANCE = 1e-6
+
+
+def check_route(scenario: Scenario, route: Route) -> list[str]:
+    """List everything that is wrong with `route`, a sentence each. Empty means it is right."""
+    if not route.tours or not all(tour.stops for tour in route.tours):
+        return ["the route has no tours, or a tour with no stops"]
+    if not np.isfinite([stop.position for stop in route.stops]).all():
+        return ["a stop's position is not a finite number"]
+    recomputed = Route.of(scenario, route.method, route.tours)
+    return [
+        *_frame_faults(scenario, route),
+        *_coverage_faults(scenario, route),
+        *_range_faults(scenario, route),
+        *_stop_faults(scenario, route),
+        *_tour_faults(scenario, recomputed),
+        *_figure_faults(route, recomputed),
+    ]
+
+
+def _frame_faults(scenario: Scenario, route: Route) -> Iterator[str]:
+    if route.frame != scenario.frame:
+        yield f"the route is in frame {route.frame!r}, but the scenario is in {scenario.frame!r}"
+    if route.origin and scenario.origin and route.origin != scenario.origin:
+        yield "the route and the scenario have different origins"
+
+
+def _coverage_faults(scenario: Scenario, route: Route) -> Iterator[str]:
+    visits = Counter(name for stop in route.stops for name in stop.sensors)
+    for sensor in scenario.sensors:
+        count = visits.pop(sensor.id, 0)
+        if count != 1:
+            yield f"sensor {sensor.id!r} is " + (f"served {count} times" if count else "not served")
+    for name in visits:
+        yield f"sensor {name!r} is in the route but not in the scenario"
+
+
+def _range_faults(scenario: Scenario, route: Route) -> Iterator[str]:
+    stop_of = {name: stop.position for stop in route.stops for name in stop.sensors}
+    served = [sensor for sensor in scenario.sensors if sensor.id in stop_of]
+    if not served:
+        return
+    table = BoundTable.of(sensor.communication_set.bounds() for sensor in served)
+    offsets = np.array([stop_of[s.id] for s in served]) - np.array([s.point for s in served])
+    margin = scenario.robot.margin
+    excess = table.excess(offsets, margin, horizontally=scenario.fixed_altitude is not None)
+    bare_excess = table.excess(offsets) if margin else excess
+    for index in np.flatnonzero(excess > TOLERANCE):
+        subject = f"sensor {served[index].id!r} is served from"
+        if bare_excess[index] > TOLERANCE:
+            yield f"{subject} outside its communication set, by {bare_excess[index]:.3g} m or more"
+        else:
+            yield f"{subject} inside its communication set, but without the {margin:g} m margin"
+
+
+def _stop_faults(scenario: Scenario, route: Route) -> Iterator[str]:
+    low, high = scenario.altitude_band
+    dwells = {sensor.id: sensor.dwell for sensor in scenario.sensors}
+    for stop in route.stops:
+        if not stop.sensors:
+            continue
+        subject, height = f"the stop for sensor {stop.sensors[0]!r}", stop.position[2]
+        if not low - TOLERANCE <= height <= high + TOLERANCE:
+            allowed = f"{low:g}" if low == high else f"{low:g} to {high:g}"
+            yield f"{subject} is at z = {height:g}, but the robot's altitude is {allowed}"
+        needed = sum(dwells.get(name, 0.0) for name in stop.sensors)
+        if not stop.dwell >= needed * (1 - _RELATIVE_TOLERANCE):
+            yield f"{subject} lasts {stop.dwell:g} s, but its sensors need {needed:g} s"
+
+
+def _tour_faults(scenario: Scenario, route: Route) -> Iterator[str]:
+    robot = scenario.robot
+    for number, tour in enumerate(route.tours, start=1):
+        first, last = tour.stops[0].position, tour.stops[-1].position
+        start, end = robot.endpoints or (first, first)
+        if math.dist(first, start) > TOLERANCE:
+            yield f"tour {number} begins at {list(first)}, not at {list(start)}"
+        if math.dist(last, end) > TOLERANCE:
+            yield f"tour {number} ends at {list(last)}, not at {list(end)}"
+        if not 0 <= tour.robot < robot.count:
+            yield f"tour {number} is for robot {tour.robot}, but robot.count is {robot.count}"
+        needed = robot.energy_per_meter * tour.length
+        if robot.battery is not None and needed > robot.battery:
+            yield f"tour {number} needs {needed:g} J, but the battery holds {robot.battery:g} J"
+    if robot.start is None and len(route.tours) > robot.count:
+        yield "the route has more tours than robots, and no start at which its tours meet"
+
+
+def _figure_faults(stated: Route, actual: Route) -> Iterator[str]:
+    figures = [
+        (f"{part} energy", getattr(stated.energy, part), getattr(actual.energy, part))
+        for part in ("motion", "transmission", "total")
+    ]
+    figures += [
+        (f"length of tour {number}", tour.length, measured.length)
+        for number, (tour, measured) in enumerate(zip(stated.tours, actual.tours, strict=True), 1)
+    ]
+    figures += [
+        (f"energy of sensor {name!r}", energy, actual.sensor_energy[name])
+        for name, energy in stated.sensor_energy.items()
+        if name in actual.sensor_energy
+    ]
+    negligible = 1e-9 * min(actual.energy.total, 1.0)
+    for name, claimed, true in figures:
+        if not math.isclose(claimed, true, rel_tol=_RELATIVE_TOLERANCE, abs_tol=negligible):
+            yield f"the stated {name} is {claimed:.9g}, but the stops give {true:.9g}"

@@ -1,0 +1,84 @@
+"""A whole problem: the sensors, the robot and the frame they stand in."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from mer_planner.model.bounds import Floats
+from mer_planner.model.errors import InputError
+from mer_planner.model.robot import Robot
+from mer_planner.model.sensor import Sensor
+from mer_planner.model.values import number, store
+
+
+@dataclass(frozen=True)
+class Origin:
+    """The place on the globe from which x runs east, y north and z up."""
+
+    latitude: float
+    longitude: float
+    altitude: float = 0.0
+
+    def __post_init__(self) -> None:
+        store(
+            self,
+            latitude=_degrees("origin: latitude", self.latitude, 90),
+            longitude=_degrees("origin: longitude", self.longitude, 180),
+            altitude=number("origin: altitude", self.altitude),
+        )
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """The sensors to collect from and the robot that does it."""
+
+    sensors: Sequence[Sensor]
+    robot: Robot = field(default_factory=Robot)
+    frame: str = "map"
+    origin: Origin | None = None
+
+    def __post_init__(self) -> None:
+        store(self, sensors=tuple(self.sensors))
+        if not self.sensors:
+            raise InputError("there are no sensors: a scenario needs at least one")
+        sensor_id, count = Counter(sensor.id for sensor in self.sensors).most_common(1)[0]
+        if count > 1:
+            raise InputError(f"sensor {sensor_id!r}: the id is repeated; {count} sensors have it")
+        if not self.frame:
+            raise InputError("frame must not be empty")
+
+    @cached_property
+    def positions(self) -> Floats:
+        """The sensors' positions, one row of x, y and z each."""
+        positions = np.array([sensor.point for sensor in self.sensors])
+        positions.flags.writeable = False
+        return positions
+
+    @cached_property
+    def altitude_band(self) -> tuple[float, float]:
+        """The lowest and highest z of a stop: infinite when free, and 0 in a planar problem."""
+        altitude = self.robot.altitude
+        if isinstance(altitude, tuple):
+            return altitude
+        if altitude is not None:
+            return altitude, altitude
+        if all(len(sensor.position) == 2 for sensor in self.sensors):
+            return 0.0, 0.0
+        return -math.inf, math.inf
+
+    @property
+    def fixed_altitude(self) -> float | None:
+        """The z of every stop, if they all have the same one."""
+        low, high = self.altitude_band
+        return low if low == high else None
+
+
+def _degrees(name: str, value: object, limit: float) -> float:
+    angle = number(name, value)
+    if abs(angle) > limit:
+        raise InputError(f"{name} must be between -{limit} and {limit} degrees, not {angle:g}")
+    return angle
