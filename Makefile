@@ -21,35 +21,40 @@ endif
 
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python
+RUN := $(BIN)/python -m
 # The folders are listed too, so that removing an interface also rebuilds.
 MSGS_SOURCES := $(wildcard mer_msgs/* mer_msgs/*/*)
-NO_ROS := ROS 2 has no PyPI wheels for $(PLATFORM). The planner and $(BIN)/mer work without it; \
-  for the nodes, source a ROS 2 install and run make again.
+# elkai has no ARM wheels.
+LKH := $(findstring x86_64,$(PLATFORM))
+NO_ROS := ROS 2 has no PyPI wheels for $(PLATFORM), so there are no nodes and no demo. \
+  The planner and $(BIN)/mer are installed. For the rest, source a ROS 2 install and run make again.
 
 ifeq ($(ROS),sourced)
-  RUN := . $(VENV)/mer_msgs/share/mer_msgs/local_setup.sh && $(BIN)/python -m
-else
-  RUN := $(BIN)/python -m
+  RUN := . $(VENV)/mer_msgs/share/mer_msgs/local_setup.sh && $(RUN)
 endif
 
-# Neither the demo nor a test may ever reach a real robot.
+# Neither the demo nor a test may ever reach a real robot. Humble has an older name for this.
 export ROS_AUTOMATIC_DISCOVERY_RANGE := LOCALHOST
-export ROS_STATIC_PEERS :=
-MAKEFLAGS += --no-print-directory
+unexport ROS_STATIC_PEERS
+ifeq ($(ROS_DISTRO),humble)
+  export ROS_LOCALHOST_ONLY := 1
+endif
 
-.PHONY: demo test lint setup runtime kernels
+MAKEFLAGS += --no-print-directory
+.PHONY: demo test lint setup runtime kernels msgs
 .SILENT:
 
 demo: runtime
 ifeq ($(ROS),none)
-	echo "The demo needs ROS 2." >&2; exit 1
+	exit 1
 else
 	$(RUN) mer_planner.ros.demo $(if $(SCENARIO),"$(SCENARIO)") \
 	  $(if $(RADIUS),--radius "$(RADIUS)") $(if $(MARGIN),--margin "$(MARGIN)")
 endif
 
+test: export ROS_PYTHON_CHECK_FIELDS := 1
 test: setup
-	export ROS_PYTHON_CHECK_FIELDS=1 && $(RUN) pytest $(TESTS)
+	$(RUN) pytest $(if $(filter none,$(ROS)),--ignore test/ros) $(TESTS)
 
 lint: $(VENV)/dev.stamp
 	$(BIN)/ruff check
@@ -61,12 +66,21 @@ setup: $(VENV)/dev.stamp runtime
 
 # The two slow steps run side by side.
 runtime: $(VENV)/planner.stamp
-	$(MAKE) -j2 kernels $(VENV)/msgs.stamp
+	$(MAKE) -j2 kernels msgs
 
-kernels:
+kernels: $(VENV)/planner.stamp
 	$(if $(wildcard mer_planner/planning/precompile.py),$(BIN)/python -m mer_planner.planning.precompile)
 
+ifeq ($(ROS),none)
+msgs:
+	echo "$(NO_ROS)" >&2
+else
+msgs: $(VENV)/msgs.stamp
+	@:
+endif
+
 $(BIN)/uv:
+	$(PYTHON) tools/check_prerequisites.py $(ROS)
 	echo "Creating $(VENV)"
 	$(PYTHON) -m venv $(if $(filter sourced,$(ROS)),--system-site-packages) $(VENV)
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --ignore-installed "uv>=0.7"
@@ -77,13 +91,21 @@ $(VENV)/planner.stamp: pyproject.toml | $(BIN)/uv
 	touch $@
 
 $(VENV)/dev.stamp: $(VENV)/planner.stamp
-	echo "Installing the test tools and elkai (for non-commercial use only)"
-	$(INSTALL) --editable ".[lkh]" --group dev
+	echo "Installing the test tools$(if $(LKH), and elkai (for non-commercial use only))"
+	$(INSTALL) --editable ".$(if $(LKH),[lkh])" --group dev
 	touch $@
 
 # The stamp is dated before the build, so that an edit made meanwhile is not missed.
-$(VENV)/msgs.stamp: $(MSGS_SOURCES)
-	echo "Building mer_msgs"
+$(VENV)/msgs.stamp: $(MSGS_SOURCES) | $(BIN)/uv
+	echo "Building mer_msgs$(if $(filter sourced,$(ROS)), against the sourced ROS 2 $(ROS_DISTRO))"
 	touch $@.new
+ifeq ($(ROS),sourced)
+	rm -rf $(VENV)/build $(VENV)/mer_msgs
+	cmake -S mer_msgs -B $(VENV)/build -Wno-dev -DBUILD_TESTING=OFF \
+	  -DPython3_EXECUTABLE="$(CURDIR)/$(BIN)/python" \
+	  -DCMAKE_INSTALL_PREFIX="$(CURDIR)/$(VENV)/mer_msgs" > $(VENV)/build.log
+	MAKEFLAGS= cmake --build $(VENV)/build --target install --parallel 4 >> $(VENV)/build.log
+else
 	$(INSTALL) --reinstall-package mer-msgs ./mer_msgs
+endif
 	mv $@.new $@
