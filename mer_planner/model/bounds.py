@@ -51,7 +51,7 @@ def shrink(bound: Bound, margin: float, *, horizontally: bool) -> list[Bound]:
     """Keep a margin inside any bound, for shapes that have no formula for it.
 
     The bound must hold at each corner of a polytope drawn around the margin's disc or ball. That
-    errs on the safe side, by at most 1% of the margin in a plane and 5% in space.
+    errs on the safe side, by at most 1% of the margin in a plane and 6% in space.
     """
     if margin == 0:
         return [bound]

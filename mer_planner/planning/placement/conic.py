@@ -1,0 +1,88 @@
+"""Step 2 written out for a general conic solver: cvxpy with Clarabel."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+
+from mer_planner.model import PlanningError
+from mer_planner.model.bounds import Floats, Indices
+from mer_planner.planning.problem import Problem
+
+# Clarabel now and then stalls on a sound problem that it solves with shorter steps.
+_ATTEMPTS: tuple[dict[str, Any], ...] = (
+    {"tol_gap_abs": 1e-9, "tol_gap_rel": 1e-9, "tol_feas": 1e-9},
+    {"max_step_fraction": 0.8},
+    {"max_step_fraction": 0.6, "equilibrate_enable": False},
+)
+
+
+def place_with_cvxpy(problem: Problem, order: Indices) -> Floats:
+    """Solve equation 5 of the paper. The offsets may miss their regions by a rounding error."""
+    import cvxpy as cp
+
+    # Conic solvers need numbers near 1, so each stop moves in units of its own leash.
+    leashes = problem.leashes()
+    dimension = 2 if problem.planar else 3
+    moves = cp.Variable((len(problem), dimension))
+    offsets = problem.nearest + cp.multiply(leashes[:, None], moves) @ np.eye(dimension, 3)
+
+    typical_leg = problem.length(order, problem.nearest) / len(problem)
+    motion = cp.sum(cp.norm(_legs(problem, order, offsets) / typical_leg, axis=1))
+    transmission = _transmission(problem, offsets, leashes)
+    program = cp.Problem(
+        cp.Minimize(motion + transmission / (problem.energy_per_meter * typical_leg)),
+        _inside_regions(problem, offsets, leashes),
+    )
+    for settings in _ATTEMPTS:
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")  # the status says the same, and we act on that
+                program.solve(solver=cp.CLARABEL, canon_backend=cp.SCIPY_CANON_BACKEND, **settings)
+        except cp.SolverError:
+            continue
+        if program.status in (cp.OPTIMAL, cp.OPTIMAL_INACCURATE):
+            return np.asarray(offsets.value)
+    raise PlanningError(f"Clarabel could not place the stops: {program.status or 'it failed'}")
+
+
+def _legs(problem: Problem, order: Indices, offsets: Any) -> Any:
+    import cvxpy as cp
+
+    points = (problem.positions + offsets)[order]
+    if len(problem.ends):
+        line = cp.vstack([problem.ends[:1], points, problem.ends[1:]])
+    else:
+        line = cp.vstack([points, points[:1]])
+    return line[1:] - line[:-1]
+
+
+def _transmission(problem: Problem, offsets: Any, leashes: Floats) -> Any:
+    """Sum the sensors' energies, with one vector term for each exponent."""
+    import cvxpy as cp
+
+    total: Any = 0.0
+    pays = problem.coefficients > 0
+    for exponent in np.unique(problem.exponents[pays]):
+        group = np.flatnonzero(pays & (problem.exponents == exponent))
+        distances = cp.norm(offsets[group] / leashes[group, None], axis=1)
+        weights = problem.coefficients[group] * leashes[group] ** exponent
+        total += weights @ cp.power(distances, float(exponent))
+    return total
+
+
+def _inside_regions(problem: Problem, offsets: Any, leashes: Floats) -> list[Any]:
+    import cvxpy as cp
+
+    table, owners = problem.regions, problem.regions.owners
+    units = np.maximum(leashes[owners], np.abs(table.sizes))
+    relative = (offsets[owners] - table.centres) / units[:, None]
+    room = cp.sum(cp.multiply(table.slopes, relative), axis=1) + table.sizes / units
+    is_curved = table.matrices.any(axis=(1, 2))
+    flat, curved = np.flatnonzero(~is_curved), np.flatnonzero(is_curved)
+    constraints = [room[flat] >= 0] if len(flat) else []
+    if len(curved):
+        matrices = table.matrices[curved]
+        images = [cp.sum(cp.multiply(matrices[:, i], relative[curved]), axis=1) for i in range(3)]
+        constraints.append(cp.SOC(room[curved], cp.vstack(images), axis=0))
+    return constraints

@@ -1,0 +1,179 @@
+"""A scenario as arrays, in the form that every solver works on."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from mer_planner.model import InputError, Scenario, Sensor
+from mer_planner.model.bounds import SIZE, Bound, BoundTable, Floats, Indices, half_space
+from mer_planner.model.sets.base import TOLERANCE
+from mer_planner.planning import regions
+
+# A region with no interior, such as a point, is widened to this depth in metres.
+THINNEST = TOLERANCE / 200
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Choose an order and an offset from each sensor, so as to spend least energy.
+
+    Attributes:
+        positions: The sensors, measured from `centre` so that large coordinates lose no digits.
+        ends: The start and the end, likewise; no rows if the tour is free to begin anywhere.
+        regions: For each sensor, the offsets that respect its set, the margin and the altitude.
+        reaches: How far from its sensor a point of each region can be.
+        inner: An offset deep inside each region.
+        nearest: The shortest offset in each region.
+        planar: Whether all stops have the same z. Offsets then keep the z of `inner`.
+    """
+
+    centre: Floats
+    positions: Floats
+    ends: Floats
+    regions: BoundTable
+    reaches: Floats
+    inner: Floats
+    nearest: Floats
+    planar: bool
+    coefficients: Floats
+    exponents: Floats
+    energy_per_meter: float
+
+    @classmethod
+    def of(cls, scenario: Scenario) -> "Problem":
+        """Convert a scenario, or name a sensor for which the robot can stop nowhere."""
+        planar = scenario.fixed_altitude is not None
+        climb = 0.0 if planar else 1.0
+        band = _useful_band(scenario)
+        table = BoundTable.of(_region(sensor, scenario, band) for sensor in scenario.sensors)
+        inner, radii, reaches = _enclosing_balls(scenario, band)
+        depths = np.empty(len(inner))
+        regions.find_deep_points(table.rows, table.first, climb, radii, inner, depths)
+        _refuse_empty_regions(scenario, np.flatnonzero(depths < -TOLERANCE / 20))
+        table.rows[:, SIZE] += np.maximum(THINNEST - depths, 0)[table.owners]
+        nearest = inner.copy()
+        regions.find_nearest_points(table.rows, table.first, climb, nearest)
+
+        centre = scenario.positions.mean(axis=0).round()
+        radios = [sensor.radio for sensor in scenario.sensors]
+        problem = cls(
+            centre=centre,
+            positions=scenario.positions - centre,
+            ends=np.reshape(scenario.robot.endpoints or (), (-1, 3)) - centre,
+            regions=table,
+            reaches=reaches,
+            inner=inner,
+            nearest=nearest,
+            planar=planar,
+            coefficients=np.array([radio.distance_coefficient for radio in radios]),
+            exponents=np.array([radio.path_loss_exponent for radio in radios]),
+            energy_per_meter=scenario.robot.energy_per_meter,
+        )
+        for index in np.flatnonzero(np.isinf(problem.transmission(nearest))):
+            raise InputError(
+                f"sensor {scenario.sensors[index].id!r}: its transmission energy is too large to "
+                "compute; check distance_coefficient and path_loss_exponent"
+            )
+        return problem
+
+    def __len__(self) -> int:
+        return len(self.positions)
+
+    def transmission(self, offsets: Floats) -> Floats:
+        """Return what each sensor spends beyond its fixed energy."""
+        distances = np.linalg.norm(offsets, axis=1) * (self.coefficients > 0)
+        with np.errstate(over="ignore"):
+            return np.asarray(self.coefficients * distances**self.exponents)
+
+    def length(self, order: Indices, offsets: Floats) -> float:
+        """Return the metres driven."""
+        points = (self.positions + offsets)[order]
+        start, end = self.ends if len(self.ends) else (points[-1], points[-1])
+        legs = np.diff(np.vstack([start, points, end]), axis=0)
+        return float(np.linalg.norm(legs, axis=1).sum())
+
+    def energy(self, order: Indices, offsets: Floats) -> float:
+        """Return the energy of a route, less the fixed energies, which no choice changes."""
+        motion = self.energy_per_meter * self.length(order, offsets)
+        return motion + float(self.transmission(offsets)[order].sum())
+
+    def leashes(self) -> Floats:
+        """Estimate how far from its sensor each stop can usefully be: the scale of its offset."""
+        field = np.ptp(np.vstack([self.positions, self.positions + self.inner, self.ends]), axis=0)
+        widest = np.clip(np.linalg.norm(field), THINNEST, np.maximum(self.reaches, THINNEST))
+        # Moving a stop by d saves at most 2 d of driving, and costs the sensor c d^exponent.
+        with np.errstate(divide="ignore", over="ignore"):
+            break_even = np.power(
+                2 * self.energy_per_meter / self.coefficients,
+                1 / np.maximum(self.exponents - 1, 1e-9),
+            )
+        shortest = np.maximum(np.linalg.norm(self.nearest, axis=1), 1e-4 * widest)
+        return np.asarray(np.maximum(np.minimum(break_even, widest), shortest))
+
+    def pulled_inside(self, offsets: Floats) -> Floats:
+        """Repair offsets that a solver's tolerance left just outside their regions."""
+        offsets = offsets.copy()
+        if self.planar:
+            offsets[:, 2] = self.inner[:, 2]
+        regions.pull_inside(self.regions.rows, self.regions.first, self.inner, offsets)
+        is_point = self.reaches == 0
+        offsets[is_point] = self.inner[is_point]
+        return offsets
+
+
+def _useful_band(scenario: Scenario) -> tuple[float, float]:
+    """Narrow the altitude band to where it can pay to stop, which gives footprints a top."""
+    low, high = scenario.altitude_band
+    heights = [*scenario.positions[:, 2], *(end[2] for end in scenario.robot.endpoints or ())]
+    reach = max(sensor.communication_set.reach for sensor in scenario.sensors) + 1
+    bottom, top = min(*heights, high) - reach, max(*heights, low) + reach
+    return max(low, bottom), min(high, top)
+
+
+def _region(sensor: Sensor, scenario: Scenario, band: tuple[float, float]) -> list[Bound]:
+    shape, margin = sensor.communication_set, scenario.robot.margin
+    low, high = band[0] - sensor.point[2], band[1] - sensor.point[2]
+    if scenario.fixed_altitude is not None:
+        return [bound for bound in shape.bounds(margin, low) if not _holds_in_plane(bound, low)]
+    bounds = shape.bounds(margin)
+    if shape.is_footprint or low > -shape.reach:
+        bounds.append(half_space((0.0, 0.0, -1.0), -low))
+    if shape.is_footprint or high < shape.reach:
+        bounds.append(half_space((0.0, 0.0, 1.0), high))
+    return bounds
+
+
+def _holds_in_plane(bound: Bound, height: float) -> bool:
+    """Whether it is a floor or a ceiling that the plane at `height` respects."""
+    is_level = not any(bound.matrix) and math.hypot(*bound.slope[:2]) < 1e-12
+    return is_level and bound.slope[2] * height + bound.size >= -THINNEST
+
+
+def _enclosing_balls(
+    scenario: Scenario, band: tuple[float, float]
+) -> tuple[Floats, Floats, Floats]:
+    """Return a ball around each region, as centres and radii, and each region's reach."""
+    shapes = [sensor.communication_set for sensor in scenario.sensors]
+    reaches = np.array([shape.reach for shape in shapes])
+    is_footprint = np.array([shape.is_footprint for shape in shapes])
+    low, high = (height - scenario.positions[:, 2] for height in band)
+    centres = np.zeros((len(shapes), 3))
+    centres[:, 2] = np.clip(0, low, high)
+    rise = is_footprint * np.maximum(np.abs(low), np.abs(high))
+    return centres, np.hypot(reaches, is_footprint * (high - low)), np.hypot(reaches, rise)
+
+
+def _refuse_empty_regions(scenario: Scenario, empty: Indices) -> None:
+    if not len(empty):
+        return
+    sensor, margin = scenario.sensors[empty[0]], scenario.robot.margin
+    low, high = scenario.altitude_band
+    conditions = [f"with a margin of {margin:g} m"] if margin else []
+    if math.isfinite(low):
+        conditions.append(f"at altitude {low:g}" + (f" to {high:g} m" if high > low else " m"))
+    others = f" ({len(empty) - 1} more sensors are out of reach too)" if len(empty) > 1 else ""
+    raise InputError(
+        f"sensor {sensor.id!r} is out of reach: its {sensor.communication_set.kind} around "
+        f"{list(sensor.point)} has no room for a stop {' '.join(conditions)}{others}"
+    )

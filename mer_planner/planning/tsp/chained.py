@@ -1,0 +1,96 @@
+"""Our own TSP engine: kick the tour, repair it by Lin-Kernighan, and keep it if it is no longer."""
+
+from mer_planner.model.bounds import Floats, Indices
+from mer_planner.planning.chance import Dice, below, new_dice
+from mer_planner.planning.jit import compiled, inlined, kernel
+from mer_planner.planning.tsp.cycle import (
+    LOG_CAPACITY,
+    Cycle,
+    beside,
+    exchange,
+    new_cycle,
+    take_back,
+)
+from mer_planner.planning.tsp.graph import Graph, candidate_graph, greedy_cycle
+from mer_planner.planning.tsp.lin_kernighan import (
+    MOST_LINKS,
+    Agenda,
+    add_to_agenda,
+    edge,
+    full_agenda,
+    improve_next,
+    is_tied,
+)
+
+_KICKS_PER_POINT = 5
+_FEWEST_KICKS, _MOST_KICKS = 500, 20_000
+_STEPS_PER_CALL = 200  # Python notices Ctrl-C only between calls
+_WALK = 12
+
+
+def chained_lin_kernighan(points: Floats, tied: bool, seed: int) -> Indices:
+    """Find a short cycle through four or more points, using the edge from 0 to 1 if `tied`."""
+    graph, cycle = candidate_graph(points, tied), new_cycle(greedy_cycle(points, tied))
+    agenda, dice = full_agenda(cycle.order), new_dice(seed)
+    kicks = min(max(_KICKS_PER_POINT * len(points), _FEWEST_KICKS), _MOST_KICKS)
+    while kicks > 0:
+        kicks -= _advance(graph, cycle, agenda, dice, _STEPS_PER_CALL)
+    return cycle.order
+
+
+@kernel
+def _advance(graph: Graph, cycle: Cycle, agenda: Agenda, dice: Dice, steps: int) -> int:
+    """Work off the agenda, and kick whenever it is empty. Return the number of kicks."""
+    kicks = 0
+    for _ in range(steps):
+        cycle.logged[0] = 0
+        if agenda.span[1] > 0:
+            improve_next(graph, cycle, agenda)
+            continue
+        kicks += 1
+        gain = _double_bridge(graph, cycle, agenda, dice)
+        while agenda.span[1] > 0 and cycle.logged[0] < LOG_CAPACITY - 3 * MOST_LINKS:
+            gain += improve_next(graph, cycle, agenda)
+        if gain < 0:
+            take_back(cycle, 0)
+    return kicks
+
+
+@compiled
+def _double_bridge(graph: Graph, cycle: Cycle, agenda: Agenda, dice: Dice) -> float:
+    """Cut four nearby edges and rejoin A B C D as A D C B, which no chain of moves undoes."""
+    node = below(dice, len(cycle.order))
+    i, j = _sorted(cycle.place[node], cycle.place[_wander(graph, node, dice)])
+    k, m = _sorted(cycle.place[_wander(graph, node, dice)], cycle.place[_wander(graph, node, dice)])
+    (i, k), (j, m) = _sorted(i, k), _sorted(j, m)
+    j, k = _sorted(j, k)
+    if i == j or j == k or k == m:
+        return 0.0
+    a, b, c, d = cycle.order[i], cycle.order[j], cycle.order[k], cycle.order[m]
+    a2, b2 = beside(cycle, a, 1), beside(cycle, b, 1)
+    c2, d2 = beside(cycle, c, 1), beside(cycle, d, 1)
+    gain = 0.0
+    for cut, beyond, joined in ((a, a2, c2), (b, b2, d2), (c, c2, a2), (d, d2, b2)):
+        if is_tied(graph, cut, beyond):
+            return 0.0
+        gain += edge(graph, cut, beyond) - edge(graph, cut, joined)
+    exchange(cycle, a, a2, d, d2)
+    exchange(cycle, a, d, c2, c)
+    exchange(cycle, d, c, b2, b)
+    exchange(cycle, c, b, a2, d2)
+    for moved in (a, a2, b, b2, c, c2, d, d2):
+        add_to_agenda(agenda, moved)
+    return gain
+
+
+@inlined
+def _sorted(a: int, b: int) -> tuple[int, int]:
+    return min(a, b), max(a, b)
+
+
+@compiled
+def _wander(graph: Graph, node: int, dice: Dice) -> int:
+    for _ in range(_WALK):
+        first = graph.first[node]
+        node = graph.neighbours[first + below(dice, graph.first[node + 1] - first)]
+    return node

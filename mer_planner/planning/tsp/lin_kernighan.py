@@ -1,0 +1,163 @@
+"""Lin and Kernighan's search, with Helsgaun's 3-opt move as each link of the chain.
+
+As in their papers, a move breaks the edges t1-t2, t3-t4 and t5-t6, and makes t2-t3, t4-t5 and
+t6-t1. If that gains nothing yet, the next link begins by breaking t6-t1 again.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mer_planner.model.bounds import Indices
+from mer_planner.planning.jit import compiled, inlined
+from mer_planner.planning.tsp.cycle import Cycle, beside, between, exchange, take_back
+from mer_planner.planning.tsp.graph import Graph
+from mer_planner.planning.vectors import distance, load
+
+MOST_LINKS = 6
+_NOISE = 1e-11  # a gain this small, relative to the edges involved, is rounding
+
+
+class Agenda(NamedTuple):
+    """A queue of the nodes at which the cycle may yet be improved; `span` is head and count."""
+
+    nodes: Indices
+    listed: Indices
+    span: Indices
+    chain: Indices
+
+
+def full_agenda(order: Indices) -> Agenda:
+    """List every node."""
+    chain = np.empty(4 * MOST_LINKS, dtype=np.int64)
+    return Agenda(order.copy(), np.ones_like(order), np.array([0, len(order)]), chain)
+
+
+@inlined
+def add_to_agenda(agenda: Agenda, node: int) -> None:
+    """List a node, unless it is listed already."""
+    if not agenda.listed[node]:
+        agenda.listed[node] = 1
+        agenda.nodes[(agenda.span[0] + agenda.span[1]) % len(agenda.nodes)] = node
+        agenda.span[1] += 1
+
+
+@inlined
+def edge(graph: Graph, a: int, b: int) -> float:
+    """Return the length of an edge."""
+    return distance(load(graph.points, a), load(graph.points, b))
+
+
+@inlined
+def is_tied(graph: Graph, a: int, b: int) -> bool:
+    """Whether an edge must stay."""
+    return graph.tied and a + b == 1
+
+
+@compiled
+def improve_next(graph: Graph, cycle: Cycle, agenda: Agenda) -> float:
+    """Take a node off the agenda and shorten the cycle there if we can. Return the gain."""
+    t1 = agenda.nodes[agenda.span[0]]
+    agenda.listed[t1] = 0
+    agenda.span[0] = (agenda.span[0] + 1) % len(agenda.nodes)
+    agenda.span[1] -= 1
+    for t2 in (beside(cycle, t1, 1), beside(cycle, t1, -1)):
+        if not is_tied(graph, t1, t2):
+            gain = _follow_chain(graph, cycle, agenda, t1, t2)
+            if gain > 0:
+                return gain
+    return 0.0
+
+
+@inlined
+def _follow_chain(graph: Graph, cycle: Cycle, agenda: Agenda, t1: int, t2: int) -> float:
+    kept, credit, chain = cycle.logged[0], edge(graph, t1, t2), agenda.chain
+    for link in range(MOST_LINKS):
+        credit, t3, t4, t5, t6 = _best_move(graph, cycle, chain[: 4 * link], t1, t2, credit)
+        if t3 < 0:
+            break
+        gain = credit - edge(graph, t6, t1)
+        if gain <= _NOISE * credit and link == MOST_LINKS - 1:
+            break
+        _make_move(cycle, t1, t2, t3, t4, t5, t6)
+        chain[4 * link], chain[4 * link + 1] = t2, t3
+        chain[4 * link + 2], chain[4 * link + 3] = t4, t5
+        if gain > _NOISE * credit:
+            add_to_agenda(agenda, t1)
+            add_to_agenda(agenda, t6)
+            for index in range(4 * link + 4):
+                add_to_agenda(agenda, chain[index])
+            return gain
+        t2 = t6
+    take_back(cycle, kept)
+    return 0.0
+
+
+@inlined
+def _best_move(
+    graph: Graph, cycle: Cycle, made: Indices, t1: int, t2: int, credit: float
+) -> tuple[float, int, int, int, int]:
+    """Find a move that shortens the cycle, or else the one that leaves most credit.
+
+    Credit is the length broken less the length made, before closing with t6-t1. A 2-opt move is
+    returned with t5 and t6 equal to t4, and no move with t3 of -1.
+    """
+    step = 1 if beside(cycle, t1, 1) == t2 else -1
+    best = (0.0, -1, -1, -1, -1)
+    for i in range(graph.first[t2], graph.first[t2 + 1]):
+        t3, after_t3 = graph.neighbours[i], credit - graph.lengths[i]
+        if after_t3 <= 0:
+            break
+        if t3 == t1 or t3 == beside(cycle, t2, step):
+            continue
+        for closes in (True, False):
+            t4 = beside(cycle, t3, -step if closes else step)
+            if is_tied(graph, t3, t4) or _was_made(made, t3, t4):
+                continue
+            after_t4 = after_t3 + edge(graph, t3, t4)
+            if closes and after_t4 - edge(graph, t4, t1) > _NOISE * after_t4:
+                return after_t4, t3, t4, t4, t4
+            for j in range(graph.first[t4], graph.first[t4 + 1]):
+                t5, after_t5 = graph.neighbours[j], after_t4 - graph.lengths[j]
+                if after_t5 <= 0:
+                    break
+                if t5 == beside(cycle, t4, 1) or t5 == beside(cycle, t4, -1):
+                    continue
+                inside = between(cycle, t2, t5, t3, step)
+                for onwards in (True, False):
+                    # These are the choices of t6 that leave one cycle.
+                    if not (onwards == inside if closes else inside):
+                        continue
+                    t6 = beside(cycle, t5, step if onwards else -step)
+                    if t6 == t1 or t5 == t1 or is_tied(graph, t5, t6):
+                        continue
+                    after_t6 = after_t5 + edge(graph, t5, t6)
+                    if after_t6 - edge(graph, t6, t1) > _NOISE * after_t6:
+                        return after_t6, t3, t4, t5, t6
+                    if after_t6 > best[0] and not _was_made(made, t5, t6):
+                        best = (after_t6, t3, t4, t5, t6)
+    return best
+
+
+@inlined
+def _was_made(made: Indices, a: int, b: int) -> bool:
+    for index in range(0, len(made), 2):
+        if made[index] + made[index + 1] == a + b and (made[index] == a or made[index] == b):
+            return True
+    return False
+
+
+@compiled
+def _make_move(cycle: Cycle, t1: int, t2: int, t3: int, t4: int, t5: int, t6: int) -> None:
+    step = 1 if beside(cycle, t1, 1) == t2 else -1
+    if beside(cycle, t4, step) == t3:
+        exchange(cycle, t1, t2, t4, t3)
+        if t5 != t4:
+            exchange(cycle, t1, t4, t6, t5)
+    elif beside(cycle, t5, step) == t6:
+        exchange(cycle, t1, t2, t3, t4)
+        exchange(cycle, t1, t3, t6, t5)
+        exchange(cycle, t3, t5, t2, t4)
+    else:
+        exchange(cycle, t1, t2, t6, t5)
+        exchange(cycle, t2, t5, t3, t4)
