@@ -1,0 +1,76 @@
+"""Picks a format by a file's extension, and names the file in every message."""
+
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
+from os import PathLike
+from pathlib import Path
+
+from mer_planner.formats.documents import dump_json, dump_yaml, parse_json, parse_yaml
+from mer_planner.formats.route_file import route_from_document, route_to_document
+from mer_planner.formats.scenario_file import scenario_from_document, scenario_to_document
+from mer_planner.formats.table import scenario_from_table
+from mer_planner.formats.text import read_text, write_text
+from mer_planner.model import Ball, InputError, Route, Scenario
+
+# A reader takes the file, and the set for sensors that have none.
+ScenarioReader = Callable[[Path, Ball | None], Scenario]
+
+SCENARIO_READERS: dict[str, ScenarioReader] = {
+    ".yaml": lambda path, ball: scenario_from_document(parse_yaml(read_text(path)), ball),
+    ".yml": lambda path, ball: scenario_from_document(parse_yaml(read_text(path)), ball),
+    ".json": lambda path, ball: scenario_from_document(parse_json(read_text(path)), ball),
+    ".csv": scenario_from_table,
+    ".tsv": scenario_from_table,
+    ".txt": scenario_from_table,
+}
+SCENARIO_WRITERS: dict[str, Callable[[Scenario], str]] = {
+    ".yaml": lambda scenario: dump_yaml(scenario_to_document(scenario)),
+    ".yml": lambda scenario: dump_yaml(scenario_to_document(scenario)),
+    ".json": lambda scenario: dump_json(scenario_to_document(scenario)),
+}
+ROUTE_WRITERS: dict[str, Callable[[Route], str]] = {
+    ".json": lambda route: dump_json(route_to_document(route)),
+}
+
+
+def load_scenario(path: str | PathLike[str], *, radius: float | None = None) -> Scenario:
+    """Read a scenario from YAML, JSON or a table. `radius` gives a ball to sensors with no set."""
+    ball = None if radius is None else Ball(radius)
+    with naming(path) as file:
+        return SCENARIO_READERS[extension(file, SCENARIO_READERS)](file, ball)
+
+
+def save_scenario(scenario: Scenario, path: str | PathLike[str]) -> None:
+    """Write a scenario as YAML or JSON."""
+    with naming(path) as file:
+        write_text(file, SCENARIO_WRITERS[extension(file, SCENARIO_WRITERS)](scenario))
+
+
+def load_route(path: str | PathLike[str]) -> Route:
+    """Read a route from JSON, as it is stated. `check_route` tells whether it is right."""
+    with naming(path) as file:
+        extension(file, [".json"])
+        return route_from_document(parse_json(read_text(file)))
+
+
+def save_route(route: Route, path: str | PathLike[str]) -> None:
+    """Write a route as JSON."""
+    with naming(path) as file:
+        write_text(file, ROUTE_WRITERS[extension(file, ROUTE_WRITERS)](route))
+
+
+def extension(path: Path, known: Collection[str]) -> str:
+    """Return the extension in lower case, if it is one of those `known`."""
+    if path.suffix.lower() not in known:
+        cause = f"the extension {path.suffix} is not supported" if path.suffix else "no extension"
+        raise InputError(f"{cause}; use {', '.join(known)}")
+    return path.suffix.lower()
+
+
+@contextmanager
+def naming(path: str | PathLike[str]) -> Iterator[Path]:
+    """Put the file's name in front of any complaint about it."""
+    try:
+        yield Path(path)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None

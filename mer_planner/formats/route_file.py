@@ -1,0 +1,30 @@
+"""Turns the content of a route file into a `Route`, and back. The keys are the field names."""
+
+from mer_planner.formats.documents import Document
+from mer_planner.formats.schema import FORMAT_VERSION, RouteFile
+from mer_planner.formats.validation import validate, versioned
+from mer_planner.model import InputError, Route
+
+# What a person looks for comes first, and the long lists last.
+_LAST = ("tours", "sensor_energy")
+
+
+def route_from_document(content: object) -> Route:
+    """Build the route that a file states."""
+    document = versioned(content, "tours")
+    if "sensors" in document:
+        raise InputError("it is a scenario, not a route")
+    fields = {key: value for key, value in document.items() if key != "format"}
+    try:
+        return validate(RouteFile, {"route": fields}).route
+    except InputError as error:
+        raise InputError(str(error).removeprefix("route: ")) from None
+
+
+def route_to_document(route: Route) -> Document:
+    """Describe a route, leaving out what is not known."""
+    file = RouteFile.model_construct(route=route)
+    fields = file.model_dump(exclude_none=True, warnings=False)["route"]
+    return {"format": FORMAT_VERSION} | {
+        key: fields[key] for key in sorted(fields, key=lambda key: key in _LAST)
+    }

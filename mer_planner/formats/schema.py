@@ -1,0 +1,81 @@
+"""The structure of scenario and route files. Whether the values make sense is for the model.
+
+Where a file mirrors one of the model's dataclasses, pydantic reads that class directly, so a
+field added there is in the file too.
+"""
+
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from mer_planner.model import Origin, Robot, Route
+
+FORMAT_VERSION = 1
+
+
+class Entry(BaseModel):
+    """A mapping in a file. It allows no keys but its own."""
+
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
+
+
+class BallEntry(Entry):
+    type: Literal["ball"]
+    radius: float
+
+
+class ConeEntry(Entry):
+    type: Literal["cone"]
+    radius: float
+    direction: list[float]
+    half_angle_deg: float
+
+
+class EllipsoidEntry(Entry):
+    type: Literal["ellipsoid"]
+    semi_axes: list[float]
+    yaw_deg: float = 0.0
+    pitch_deg: float = 0.0
+    roll_deg: float = 0.0
+
+
+class PolytopeEntry(Entry):
+    type: Literal["polytope"]
+    vertices: list[list[float]]
+
+
+SetEntry = Annotated[
+    BallEntry | ConeEntry | EllipsoidEntry | PolytopeEntry, Field(discriminator="type")
+]
+
+
+class RadioEntry(Entry):
+    fixed_energy: float | None = None
+    distance_coefficient: float | None = None
+    path_loss_exponent: float | None = None
+
+
+class DefaultsEntry(Entry):
+    communication_set: SetEntry | None = None
+    radio: RadioEntry | None = None
+    dwell: float | None = None
+
+
+class SensorEntry(DefaultsEntry):
+    id: str | None = None
+    position: list[float]
+
+
+class ScenarioFile(Entry):
+    format: int = FORMAT_VERSION
+    frame: str = "map"
+    origin: Origin | None = None
+    robot: Robot | None = None
+    defaults: DefaultsEntry | None = None
+    sensors: list[SensorEntry]
+
+
+class RouteFile(Entry):
+    """Lends its strictness to `Route`, whose fields stand at the top of the file."""
+
+    route: Route
