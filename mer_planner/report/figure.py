@@ -1,0 +1,180 @@
+"""Draws a scene with matplotlib. Pyplot is not used, so no display is needed."""
+
+from itertools import cycle
+from typing import Any, BinaryIO
+
+import matplotlib
+import numpy as np
+from matplotlib.colors import to_rgba
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.markers import MarkerStyle
+from matplotlib.patches import Patch
+from matplotlib.path import Path
+from matplotlib.transforms import Affine2D
+
+from mer_planner.model.bounds import Floats
+from mer_planner.report.scene import Scene
+from mer_planner.report.views import GRID_COLOUR, MUTED, SET_COLOUR, FlatView, SpaceView
+from mer_planner.report.wording import counted, figure_of
+
+View = FlatView | SpaceView
+
+INK = "#1d2939"
+SENSOR_COLOUR = "#17695f"
+TOUR_COLOURS = ("#23408e", "#8e3b9c", "#0b84c6", "#7a5c1e", "#c2457d", "#4d5b6b")
+TRACK_COLOUR = "#f5a93b"
+MISSED_COLOUR = "#d92d20"
+
+_STYLE: Any = {
+    "font.size": 9,
+    "text.color": INK,
+    "axes.labelcolor": MUTED,
+    "xtick.color": MUTED,
+    "ytick.color": MUTED,
+    "grid.color": GRID_COLOUR,
+    "text.parse_math": False,  # an id may hold a $
+    "svg.hashsalt": "mer",  # the same route gives the same file
+    "agg.path.chunksize": 10_000,
+}
+_ARROWHEAD = Path([(1, 0), (-1, 0.75), (-0.5, 0), (-1, -0.75), (1, 0)], closed=True)
+_MOST_ARROWS = 30
+_MOST_LABELS = 30
+
+
+def render(scene: Scene, file: BinaryIO, file_format: str) -> None:
+    """Draw the scene into an open file."""
+    count = len(scene.scenario.sensors)
+    # Marks shrink as the field fills, down to what a pixel can still show.
+    scale = float(np.clip((40 / count) ** 0.33, 0.17, 1))
+    with matplotlib.rc_context(_STYLE):
+        figure = Figure(figsize=(9, _page_height(scene)), layout="constrained")
+        figure.set_layout_engine("constrained", w_pad=0.15, h_pad=0.1)
+        view = (FlatView if scene.is_flat else SpaceView)(figure, scene, scale)
+        _draw_sensors(view, scene, scale)
+        _draw_route(view, scene, scale)
+        _draw_outcome(view, scene, scale)
+        _write_title(figure, view, scene)
+        _write_legend(figure, view, scene)
+        metadata = {"Date": None} if file_format == "svg" else None
+        figure.savefig(
+            file, format=file_format, dpi=160 if count < 1000 else 280, metadata=metadata
+        )
+
+
+def _page_height(scene: Scene) -> float:
+    if not scene.is_flat:
+        return 8.0
+    reach = np.median([sensor.communication_set.reach for sensor in scene.scenario.sensors])
+    width, depth, _ = (
+        np.ptp(np.vstack([scene.scenario.positions, *scene.tours]), axis=0) + 2 * reach
+    )
+    return 1.5 + 8 * float(np.clip(depth / width if width else 1, 0.35, 0.95))
+
+
+def _line(view: View, points: Floats, label: str, **style: Any) -> None:
+    if len(points):
+        view.axes.plot(*points.T[: view.dimension], label=label, **style)
+
+
+def _marks(view: View, points: Floats, label: str, marker: object, **style: Any) -> None:
+    _line(view, points, label, linestyle="none", marker=marker, **style)
+
+
+def _draw_sensors(view: View, scene: Scene, scale: float) -> None:
+    if len(scene.links):
+        view.segments(
+            scene.links, color=SENSOR_COLOUR, linewidth=scale, linestyle=(0, (1.5, 1.5)), zorder=3
+        )
+    positions = scene.scenario.positions
+    _marks(view, positions, "sensor", "^", ms=6.5 * scale, mew=0, color=SENSOR_COLOUR, zorder=6)
+    if len(positions) <= _MOST_LABELS:
+        for sensor in scene.scenario.sensors:
+            _label(view, sensor.point[: view.dimension], sensor.id)
+
+
+def _label(view: View, point: tuple[float, ...], text: str) -> None:
+    text = text if len(text) <= 16 else f"…{text[-15:]}"
+    label = view.axes.text(*point, f"  {text}", size=8, color=SENSOR_COLOUR, va="bottom", zorder=9)
+    label.set_in_layout(False)
+
+
+def _draw_route(view: View, scene: Scene, scale: float) -> None:
+    for tour, colour in zip(scene.tours, cycle(TOUR_COLOURS)):
+        _line(view, tour, "route", color=colour, linewidth=1.9 * scale, zorder=4)
+        _draw_arrows(view, tour, scene.route.length, color=colour, ms=9 * max(scale, 0.5))
+    ring = {"mfc": "white", "mec": TOUR_COLOURS[0], "mew": 1.4 * scale}
+    _marks(view, scene.stops, "stop", "o", ms=5.5 * scale, zorder=5, **ring)
+    if endpoints := scene.scenario.robot.endpoints:
+        start, end = np.array(endpoints)[:, None]
+        style = {"color": INK, "mec": "white", "mew": 1.2, "zorder": 7}
+        returns = np.array_equal(start, end)
+        _marks(view, start, "base" if returns else "start", "s", ms=10, **style)
+        if not returns:
+            _marks(view, end, "end", "D", ms=9, **style)
+
+
+def _draw_arrows(view: View, tour: Floats, route_length: float, **style: Any) -> None:
+    """Point the way on legs that are long enough, evenly along the tour."""
+    lengths = np.linalg.norm(np.diff(tour, axis=0), axis=1)
+    if not lengths.any():
+        return
+    stretches = np.floor(np.cumsum(lengths) / route_length * _MOST_ARROWS)
+    page = view.on_page(tour)
+    for stretch in np.unique(stretches):
+        leg = int(np.argmax(lengths * (stretches == stretch)))
+        if lengths[leg] >= 0.6 * lengths.mean():
+            across, up = page[leg + 1] - page[leg]
+            head = MarkerStyle(_ARROWHEAD, transform=Affine2D().rotate(np.arctan2(up, across)))
+            middle = tour[leg : leg + 2].mean(axis=0, keepdims=True)
+            _marks(view, middle, "_arrow", head, mew=0, zorder=4, **style)
+
+
+def _draw_outcome(view: View, scene: Scene, scale: float) -> None:
+    # Wide and beneath the route, so that both show where they agree.
+    band = {"linewidth": 5.5 * scale, "alpha": 0.75, "solid_capstyle": "round", "zorder": 2}
+    _line(view, scene.track, "driven track", color=TRACK_COLOUR, **band)
+    cross = {"color": MISSED_COLOUR, "mec": "white", "mew": 0.8, "zorder": 8}
+    _marks(view, scene.missed, "missed", "X", ms=11 * max(scale, 0.6), **cross)
+
+
+def _write_title(figure: Figure, view: View, scene: Scene) -> None:
+    route, energy = scene.route, scene.route.energy
+    facts = [
+        counted(len(scene.scenario.sensors), "sensor"),
+        counted(len(scene.stops), "stop"),
+        f"{figure_of(route.length)} m",
+        f"motion {figure_of(energy.motion)} J",
+        f"transmission {figure_of(energy.transmission)} J",
+    ]
+    title = f"{route.method} route: {figure_of(energy.total)} J"
+    figure.suptitle(title, size=15, weight="bold")
+    view.axes.set_title("  ·  ".join(facts), size=10, color=MUTED, pad=8)
+
+
+def _write_legend(figure: Figure, view: View, scene: Scene) -> None:
+    altitude = scene.scenario.fixed_altitude
+    is_cut = altitude is not None and bool((scene.scenario.positions[:, 2] != altitude).any())
+    sets = f"set at z = {altitude:g} m" if is_cut else "communication set"
+    handles, labels = view.axes.get_legend_handles_labels()
+    entries = {
+        sets: Patch(facecolor=to_rgba(SET_COLOUR, 0.15), edgecolor=to_rgba(SET_COLOUR, 0.55)),
+        "link": Line2D([], [], color=SENSOR_COLOUR, linestyle=(0, (1.5, 1.5))),
+    }
+    for label, handle in zip(labels, handles, strict=True):
+        entries.setdefault(label, handle)
+    legend = figure.legend(
+        entries.values(),
+        entries.keys(),
+        loc="outside lower center",
+        ncols=len(entries),
+        frameon=False,
+        columnspacing=1.3,
+        handlelength=1.6,
+        handletextpad=0.5,
+    )
+    # The marks of a crowded field are too small to be told apart in a legend.
+    for line in legend.get_lines():
+        line.set(ms=max(line.get_markersize(), 6), lw=max(line.get_linewidth(), 1.2))
+        if line.get_label() == "stop":
+            line.set_markeredgewidth(1.4)

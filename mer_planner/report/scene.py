@@ -1,0 +1,87 @@
+"""What a picture shows, as arrays. It knows nothing of the library that draws them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mer_planner.model import Ball, CommunicationSet, InputError, Route, Scenario
+from mer_planner.model.bounds import Floats, directions
+from mer_planner.model.shapes import outline, triangles
+
+
+@dataclass(frozen=True)
+class Scene:
+    """A scenario and its route. Every array ends in an axis of x, y and z."""
+
+    scenario: Scenario
+    route: Route
+    tours: list[Floats]
+    stops: Floats
+    links: Floats
+    track: Floats
+    missed: Floats
+
+    @classmethod
+    def of(
+        cls, scenario: Scenario, route: Route, track: ArrayLike | None, missed: Iterable[str]
+    ) -> "Scene":
+        """Gather the points and lines to draw."""
+        points = {sensor.id: sensor.point for sensor in scenario.sensors}
+        missed = list(missed)
+        served = [(name, stop.position) for stop in route.stops for name in stop.sensors]
+        for name in (*missed, *(name for name, _ in served)):
+            if name not in points:
+                raise InputError(f"sensor {name!r} is not in the scenario")
+        driven = np.asarray([] if track is None else track, dtype=float)
+        if driven.size and driven.shape[1:] != (3,):
+            raise InputError(f"track must have the shape (n, 3), not {driven.shape}")
+        return cls(
+            scenario,
+            route,
+            tours=[_points([stop.position for stop in tour.stops]) for tour in route.tours],
+            stops=_points([stop.position for stop in route.stops if stop.sensors]),
+            links=_points([(points[name], stop) for name, stop in served]).reshape(-1, 2, 3),
+            track=_points(driven),
+            missed=_points([points[name] for name in missed]),
+        )
+
+    @property
+    def is_flat(self) -> bool:
+        """Whether a view from above shows the whole route."""
+        return self.scenario.fixed_altitude is not None
+
+    def outlines(self, resolution: int) -> list[Floats]:
+        """Cut each set at the robot's altitude, as (x, y). Sets that miss it are left out."""
+        altitude = self.scenario.fixed_altitude or 0.0
+        circle = directions(resolution, horizontal=True)[:, :2]
+
+        @cache
+        def cut(shape: CommunicationSet, height: float) -> Floats:
+            if isinstance(shape, Ball):  # the usual set, and exact at no cost
+                squared = shape.radius**2 - height**2
+                return circle * squared**0.5 if squared >= 0 else circle[:0]
+            return outline(shape, height, resolution)
+
+        cuts = (
+            cut(sensor.communication_set, altitude - sensor.point[2]) + sensor.point[:2]
+            for sensor in self.scenario.sensors
+        )
+        return [points for points in cuts if len(points)]
+
+    def surfaces(self, resolution: int) -> Floats:
+        """Cover every set with triangles. Footprints reach over the heights of the whole scene."""
+        heights = np.vstack([self.scenario.positions, *self.tours])[:, 2]
+        low, high = float(heights.min()), float(heights.max())
+        mesh = cache(lambda shape: triangles(shape, resolution, (low, high)))
+        faces = []
+        for sensor in self.scenario.sensors:
+            shape, (x, y, z) = sensor.communication_set, sensor.point
+            faces.append(mesh(shape) + np.array([x, y, 0 if shape.is_footprint else z]))
+        return np.concatenate(faces)
+
+
+def _points(values: ArrayLike) -> Floats:
+    return np.asarray(values, dtype=float).reshape(-1, 3)
