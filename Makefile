@@ -69,7 +69,7 @@ runtime: $(VENV)/planner.stamp
 	$(MAKE) -j2 kernels msgs
 
 kernels: $(VENV)/planner.stamp
-	$(if $(wildcard mer_planner/planning/precompile.py),$(BIN)/python -m mer_planner.planning.precompile)
+	$(BIN)/python -m mer_planner.planning.precompile
 
 ifeq ($(ROS),none)
 msgs:
