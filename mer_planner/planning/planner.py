@@ -78,7 +78,9 @@ def _check_request(scenario: Scenario, method: str, time_limit: float | None, se
     if not isinstance(seed, Integral) or seed < 0:
         raise InputError(f"seed must be a whole number from 0 up, not {seed!r}")
     if scenario.robot.count > 1:
-        raise InputError(f"robot: count is {scenario.robot.count}, but {method} plans for one robot")
+        raise InputError(
+            f"robot: count is {scenario.robot.count}, but {method} plans for one robot"
+        )
 
 
 def _check_battery(scenario: Scenario, route: Route) -> None:

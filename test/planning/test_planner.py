@@ -1,0 +1,99 @@
+import subprocess
+import sys
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from mer_planner import (
+    Ball,
+    Cone,
+    Ellipsoid,
+    InputError,
+    PlanningError,
+    Polytope,
+    Radio,
+    Robot,
+    Scenario,
+    Sensor,
+    plan,
+    random_scenario,
+)
+from mer_planner.planning.solution import Solution
+
+
+@pytest.mark.parametrize(
+    ("shape", "robot", "cause"),
+    [
+        (Ball(2), Robot(altitude=0), "at altitude 0 m"),
+        (Ball(2), Robot(altitude=(6, 9)), "at altitude 6 to 9 m"),
+        (Ball(2), Robot(margin=2.1), "margin of 2.1 m"),
+        (Ball(5), Robot(altitude=0, margin=4.1), "margin of 4.1 m at altitude 0 m"),
+        (Cone(9, (0, 0, 1), 40), Robot(altitude=0), "its cone"),
+        (Cone(9, (1, 0, 0), 15), Robot(altitude=0), "its cone"),
+        (Ellipsoid((9, 9, 2)), Robot(altitude=0), "its ellipsoid"),
+        (Polytope([(0, 0), (1, 0), (0, 1)]), Robot(margin=0.3), "its polytope"),
+        (Polytope(np.vstack([np.eye(3), (0, 0, 0)])), Robot(altitude=0), "its polytope"),
+    ],
+)
+def test_a_sensor_out_of_reach_is_named(shape, robot, cause):
+    sensors = [Sensor("fine", (0, 0, 3), Ball(50)), Sensor("mast", (1, 1, 3), shape)]
+    with pytest.raises(InputError, match=f"sensor 'mast' is out of reach.*{cause}"):
+        plan(Scenario(sensors, robot))
+
+
+def test_an_energy_beyond_any_float_is_named():
+    sensor = Sensor("a", (0, 0, 500), Ball(600), Radio(path_loss_exponent=300))
+    with pytest.raises(InputError, match=r"sensor 'a'.*too large"):
+        plan(Scenario([sensor], Robot(altitude=0)))
+
+
+@pytest.mark.parametrize(
+    "arguments", [{"method": "best"}, {"time_limit": 0}, {"time_limit": np.nan}, {"seed": -1}]
+)
+def test_a_bad_argument_is_named(arguments):
+    with pytest.raises(InputError, match=next(iter(arguments))):
+        plan(random_scenario(3), **arguments)
+
+
+@pytest.mark.parametrize(
+    ("robot", "message"),
+    [(Robot(start=(0, 0), battery=6), "4 J more than the battery"), (Robot(count=2), "one robot")],
+)
+def test_a_battery_or_a_fleet_is_never_ignored(robot, message):
+    with pytest.raises(InputError, match=message):
+        plan(Scenario([Sensor("a", (3, 4), Ball(0))], robot))
+
+
+def test_a_wrong_route_never_leaves_plan(monkeypatch):
+    def astray(problem, _seed):
+        return Solution(np.arange(len(problem)), problem.nearest + 5)
+
+    monkeypatch.setattr("mer_planner.planning.three_step.tsp", astray)
+    with pytest.raises(PlanningError, match="outside its communication set"):
+        plan(random_scenario(4), "tsp")
+
+
+def test_every_point_within_the_margin_hears_the_sensor(mixed_network, setting):
+    scenario = mixed_network(12, 7, setting)
+    slips = np.random.default_rng(0).normal(size=(100, 3))
+    slips[:, 2] *= scenario.fixed_altitude is None
+    slips *= scenario.robot.margin / np.linalg.norm(slips, axis=1, keepdims=True)
+    stop_of = {name: stop for stop in plan(scenario, "tspn").stops for name in stop.sensors}
+    for sensor in scenario.sensors:
+        offset = np.subtract(stop_of[sensor.id].position, sensor.point)
+        assert all(sensor.communication_set.contains(offset + slip) for slip in slips)
+
+
+def test_the_route_carries_its_frame_margin_and_seed():
+    scenario = replace(random_scenario(5), frame="field", robot=Robot(margin=0.1))
+    route = plan(scenario, seed=3)
+    assert (route.frame, route.margin, route.seed) == ("field", 0.1, 3)
+
+
+def test_planning_needs_neither_ros_nor_elkai():
+    program = (
+        "import sys; sys.modules.update(rclpy=None, elkai=None); import mer_planner as m;"
+        "print(len(m.plan(m.random_scenario(9), 'three-step').sensor_energy))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", program], text=True) == "9\n"

@@ -1,0 +1,55 @@
+from itertools import permutations
+
+import numpy as np
+import pytest
+
+from mer_planner.planning.tsp import chained_lin_kernighan, lkh, shortest_order
+
+NO_ENDS = np.empty((0, 3))
+ENGINES = pytest.mark.parametrize("engine", [chained_lin_kernighan, lkh.solve])
+
+
+def length(points, ends, order):
+    path = points[list(order)]
+    line = np.vstack([ends[0], path, ends[1]] if len(ends) else [path, path[0]])
+    return np.linalg.norm(np.diff(line, axis=0), axis=1).sum()
+
+
+@ENGINES
+@pytest.mark.parametrize("count", range(1, 8))
+@pytest.mark.parametrize("kind", ["closed", "base", "open"])
+def test_small_tours_are_optimal(engine, count, kind):
+    random = np.random.default_rng(count)
+    points, ends = random.random((count, 3)), random.random((2, 3))
+    ends = {"closed": NO_ENDS, "base": ends[[0, 0]], "open": ends}[kind]
+    order = shortest_order(points, ends, 0, engine)
+    assert sorted(order) == list(range(count))
+    best = min(length(points, ends, other) for other in permutations(range(count)))
+    assert length(points, ends, order) == pytest.approx(best)
+
+
+@ENGINES
+@pytest.mark.parametrize("spacing", [1e-4, 1, 1e7])
+def test_a_grid_with_repeated_points_is_toured_optimally_at_any_scale(engine, spacing):
+    grid = spacing * np.array(list(np.ndindex(8, 9, 1)), dtype=float)
+    points = np.random.default_rng(0).permutation(np.repeat(grid, 7, axis=0))
+    order = shortest_order(points, NO_ENDS, 0, engine)
+    assert length(points, NO_ENDS, order) == pytest.approx(72 * spacing)
+
+
+def test_our_engine_keeps_up_with_lkh_on_clusters():
+    random = np.random.default_rng(3)
+    points = (random.uniform(0, 50, (12, 1, 3)) + random.normal(size=(12, 15, 3))).reshape(-1, 3)
+    points[:, 2] = 0
+    ours, theirs = (
+        length(points, NO_ENDS, shortest_order(points, NO_ENDS, 0, engine))
+        for engine in (chained_lin_kernighan, lkh.solve)
+    )
+    assert ours < 1.005 * theirs
+
+
+def test_a_seed_repeats():
+    points = np.random.default_rng(0).random((300, 3))
+    assert list(chained_lin_kernighan(points, False, 4)) == list(
+        chained_lin_kernighan(points, False, 4)
+    )
