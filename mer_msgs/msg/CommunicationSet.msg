@@ -15,9 +15,9 @@ float64 radius
 geometry_msgs/Vector3 direction
 float64 half_angle
 
-# ELLIPSOID, centred on the sensor.
+# ELLIPSOID, centred on the sensor. With semi_axes.z 0 it is a footprint that holds at any height.
 geometry_msgs/Vector3 semi_axes
 geometry_msgs/Quaternion orientation
 
-# POLYTOPE, the convex hull of these points.
+# POLYTOPE, the convex hull of these points. With every z 0 it is a footprint too.
 geometry_msgs/Point[] vertices

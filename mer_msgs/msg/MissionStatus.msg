@@ -1,0 +1,24 @@
+# What the follower is doing, and what it has achieved.
+
+uint8 IDLE=0        # no route
+uint8 READY=1       # a route, but no start
+uint8 DRIVING=2
+uint8 COLLECTING=3
+uint8 PAUSED=4
+uint8 SUCCEEDED=5   # finished with every sensor collected
+uint8 PARTIAL=6     # finished with sensors missed
+uint8 CANCELED=7
+
+std_msgs/Header header
+uint8 state
+
+# Why a started mission stands still, such as a stale pose. Empty when nothing is wrong.
+string hold_reason
+
+# The stop being driven to or served, counted from 0 over all tours. At the end it is stop_count.
+uint32 stop_index
+uint32 stop_count
+
+# Sensors that have no outcome yet are still to come.
+uint32 sensor_count
+SensorOutcome[] outcomes
