@@ -1,0 +1,7 @@
+"""A robot and radios to try missions on."""
+
+from mer_planner.simulation.body import Body
+from mer_planner.simulation.pacer import Pacer
+from mer_planner.simulation.radio import Transfer
+
+__all__ = ["Body", "Pacer", "Transfer"]
