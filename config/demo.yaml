@@ -1,0 +1,20 @@
+# What the demo changes in params.yaml. Vehicle, speed and start follow from the scenario.
+
+/**/planner_node:
+  ros__parameters:
+    use_sim_time: true
+
+/**/scenario_node:
+  ros__parameters:
+    use_sim_time: true
+
+/**/follower_node:
+  ros__parameters:
+    use_sim_time: true
+    autostart: true
+    require_collect_data: true
+    max_turn_rate: 2.0
+
+/**/simulator_node:
+  ros__parameters:
+    time_scale: 3.0

@@ -1,0 +1,152 @@
+"""Plan a route and drive it with the real nodes: `python -m mer_planner.ros.demo`."""
+
+import argparse
+import sys
+import time
+from collections.abc import Callable
+from contextlib import ExitStack
+from pathlib import Path
+
+import rclpy
+from mer_msgs.msg import MissionStatus
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.signals import SignalHandlerOptions
+from std_srvs.srv import Trigger
+
+from mer_planner.formats import save_route
+from mer_planner.mission.mission import FALLBACK_TOLERANCE
+from mer_planner.model import InputError, PlanningError, Route, Scenario
+from mer_planner.planning import compare
+from mer_planner.report import save_plot
+from mer_planner.ros.demo.observer import Observer
+from mer_planner.ros.demo.sandbox import NodeProcess, isolate
+from mer_planner.ros.demo.staging import Staging, stage
+from mer_planner.ros.demo.summary import energy_spent, energy_table, track_of_tour
+
+_OUT = Path("out")
+_LOG = _OUT / "demo.log"
+# Seconds for any one wait. The first plan on a machine includes compiling the solver.
+_PATIENCE = 300.0
+# So high that the processor sets the pace.
+_TIME_SCALE = 1000.0
+
+
+class DemoError(RuntimeError):
+    """The nodes did not get through the mission."""
+
+
+def main() -> int:
+    """Return 0 if every sensor was collected, 2 for bad input, and otherwise 1."""
+    config = _config_folder()
+    parser = argparse.ArgumentParser(prog="python -m mer_planner.ros.demo", description=__doc__)
+    parser.add_argument(
+        "scenario",
+        nargs="?",
+        type=Path,
+        default=config / "scenarios" / "mixed.yaml",
+        help="any file that `mer plan` reads (default: a mixed example)",
+    )
+    parser.add_argument("--radius", type=float, help="metres of range for sensors without a set")
+    parser.add_argument("--margin", type=float, help="metres, instead of the scenario's margin")
+    arguments = parser.parse_args()
+    try:
+        return _demo(stage(arguments.scenario, arguments.radius, arguments.margin), config)
+    except (InputError, PlanningError, DemoError, OSError) as error:
+        print(f"Error: {error}", file=sys.stderr)
+        return 2 if isinstance(error, InputError) else 1
+    except KeyboardInterrupt:
+        return 130
+
+
+def _config_folder() -> Path:
+    checkout = Path(__file__).resolve().parents[3] / "config"
+    if (checkout / "demo.yaml").exists():
+        return checkout
+    from ament_index_python import get_package_share_directory
+
+    return Path(get_package_share_directory("mer_planner")) / "config"
+
+
+def _demo(staging: Staging, config: Path) -> int:
+    scenario, parameters = staging.scenario, staging.parameters
+    # The demo gives the start itself, so that it sees the whole track.
+    parameters["follower_node"]["autostart"] = False
+    parameters["simulator_node"]["time_scale"] = _TIME_SCALE
+    print(*staging.notes, f"Starting the nodes for {len(scenario.sensors)} sensors", sep="\n")
+    _OUT.mkdir(exist_ok=True)
+    namespace = isolate()
+    with ExitStack() as cleanup:
+        log = cleanup.enter_context(_LOG.open("wb"))
+        files = [config / "params.yaml", config / "demo.yaml"]
+        nodes = [NodeProcess(name, namespace, own, log, files) for name, own in parameters.items()]
+        for node in nodes:
+            cleanup.callback(node.end)
+        for node in nodes:
+            cleanup.callback(node.terminate)  # all at once is quicker
+        rclpy.init(
+            args=["--ros-args", "--disable-external-lib-logs"],
+            signal_handler_options=SignalHandlerOptions.NO,
+        )
+        cleanup.callback(rclpy.shutdown)
+        observer = Observer(namespace)
+        cleanup.callback(observer.destroy_node)
+        baselines = compare(scenario, ["tsp", "tspn"])
+        route = _drive(observer, nodes)
+    return _report(scenario, route, observer, baselines)
+
+
+def _drive(observer: Observer, nodes: list[NodeProcess]) -> Route:
+    """See the mission through, and return its route."""
+    executor = SingleThreadedExecutor()
+    executor.add_node(observer)
+
+    def wait_for(what: str, condition: Callable[[], object]) -> None:
+        deadline = time.monotonic() + _PATIENCE
+        while not condition():
+            executor.spin_once(timeout_sec=0.1)
+            if observer.error:
+                raise DemoError(observer.error)
+            if ended := [node.name for node in nodes if node.poll() is not None]:
+                raise DemoError(f"{ended[0]} has ended; see {_LOG}")
+            if time.monotonic() > deadline:
+                raise DemoError(f"waited {_PATIENCE:g} s for {what}; see {_LOG}")
+
+    wait_for("a route", lambda: observer.route and observer.status.state == MissionStatus.READY)
+    route = observer.route
+    assert route is not None
+    print(f"Planned {len(route.stops)} stops over {route.length:.1f} m with {route.method}")
+    wait_for("the robot", lambda: observer.track and observer.start.service_is_ready())
+    observer.start.call_async(Trigger.Request())
+    while (status := observer.status).state not in (MissionStatus.SUCCEEDED, MissionStatus.PARTIAL):
+        wait_for("the robot to get on", lambda: observer.status is not status)
+        _show_progress(status, observer.status)
+    return route
+
+
+def _show_progress(before: MissionStatus, now: MissionStatus) -> None:
+    """Print a line for each tenth of the stops."""
+    done = 10 * now.stop_index // now.stop_count
+    if done > 10 * before.stop_index // before.stop_count:
+        collected = sum(outcome.collected for outcome in now.outcomes)
+        place = f"stop {now.stop_index} of {now.stop_count}"
+        print(f"  [{'#' * done:<10}] {place}, {collected} collected", flush=True)
+
+
+def _report(
+    scenario: Scenario, route: Route, observer: Observer, baselines: dict[str, Route]
+) -> int:
+    outcomes = observer.status.outcomes
+    missed = {outcome.sensor_id: outcome.reason for outcome in outcomes if not outcome.collected}
+    track = track_of_tour(observer.track, route, route.margin or FALLBACK_TOLERANCE)
+    print(f"\nCollected {len(outcomes) - len(missed)} of {len(scenario.sensors)} sensors")
+    for name, reason in missed.items():
+        print(f"  missed {name!r}: {reason}")
+    print("", *energy_table(route, energy_spent(scenario, track, outcomes), baselines), sep="\n")
+    save_route(route, _OUT / "route.json")
+    save_plot(scenario, route, _OUT / "demo.png", track=track, missed=missed)
+    print(f"\nPicture: {_OUT / 'demo.png'}   Route: {_OUT / 'route.json'}   Log: {_LOG}")
+    return 1 if missed else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

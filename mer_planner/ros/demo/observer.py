@@ -1,0 +1,48 @@
+"""The demo's eyes on the running nodes."""
+
+from mer_msgs.msg import MissionStatus
+from mer_msgs.msg import Route as RouteMsg
+from nav_msgs.msg import Odometry
+from rcl_interfaces.msg import Log
+from rclpy.node import Node
+from rclpy.qos import DurabilityPolicy, QoSProfile
+from std_srvs.srv import Trigger
+
+from mer_planner.model import Route
+from mer_planner.model.values import Point
+from mer_planner.ros.geometry import xyz
+from mer_planner.ros.route_messages import route_from_ros
+from mer_planner.ros.topics import LATCHED
+
+_LOG_ERROR = 40
+
+
+class Observer(Node):
+    """Records the route, the status, the driven track and the first error that a node logs."""
+
+    def __init__(self, namespace: str) -> None:
+        super().__init__("demo", namespace=namespace)
+        self.route: Route | None = None
+        self.status = MissionStatus()
+        self.track: list[Point] = []
+        self.error = ""
+        self.start = self.create_client(Trigger, "start")
+        self.create_subscription(RouteMsg, "route", self._on_route, LATCHED)
+        self.create_subscription(MissionStatus, "mission_status", self._on_status, LATCHED)
+        self.create_subscription(Odometry, "odom", self._on_odometry, 10_000)
+        history = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+        self.create_subscription(Log, "/rosout", self._on_log, history)
+
+    def _on_route(self, message: RouteMsg) -> None:
+        self.route = route_from_ros(message)
+
+    def _on_status(self, message: MissionStatus) -> None:
+        self.status = message
+
+    def _on_odometry(self, message: Odometry) -> None:
+        self.track.append(xyz(message.pose.pose.position))
+
+    def _on_log(self, message: Log) -> None:
+        ours = message.name.startswith(self.get_namespace().lstrip("/") + ".")
+        if ours and message.level >= _LOG_ERROR:
+            self.error = self.error or message.msg

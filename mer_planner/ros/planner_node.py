@@ -1,0 +1,179 @@
+"""The planner: sensor messages in, a route out."""
+
+import time
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from mer_msgs.action import PlanRoute
+from mer_msgs.msg import Route as RouteMsg
+from nav_msgs.msg import Path
+from visualization_msgs.msg import MarkerArray
+
+from mer_planner.model import InputError, Robot, Route, Scenario
+from mer_planner.model.values import positive
+from mer_planner.planning import DEFAULT_METHOD, METHODS
+from mer_planner.ros.base_node import BaseNode, not_negative, one_of, optional, run, whole_number
+from mer_planner.ros.goals import Goal, serve
+from mer_planner.ros.markers import draw
+from mer_planner.ros.network import Network, listed
+from mer_planner.ros.route_messages import path_to_ros, route_to_ros
+from mer_planner.ros.topics import LATCHED, NetworkListener
+from mer_planner.ros.worker import Answer, Job, Request, Worker
+
+_ROBOT_PARAMETERS = {
+    "energy_per_meter": "Joules per metre driven.",
+    "start": "Where the route begins, as [x, y] or [x, y, z].",
+    "end": "Where it finishes, if not at the start.",
+    "altitude": "The height of every stop, or [low, high].",
+    "margin": "Metres around each stop that must lie inside its sets.",
+}
+
+
+class PlannerNode(BaseNode):
+    """Takes `sensor_nodes` and `communication_sets`; gives `route`, `path` and `markers`.
+
+    It serves the action `plan_route`.
+    """
+
+    def __init__(self) -> None:
+        super().__init__("planner_node")
+        self._method = self.parameter("method", DEFAULT_METHOD, one_of(METHODS), "How to plan.")
+        self._time_limit = self.parameter(
+            "time_limit", None, optional(positive), "Seconds to search. Unset: the method's own."
+        )
+        self._seed = self.parameter("seed", 0, whole_number(0), "The seed of the search.")
+        self._quiet_time = self.parameter(
+            "quiet_time", 0.3, not_negative, "Seconds without a change before planning begins."
+        )
+        self._robot_overrides = self._declare_robot()
+
+        self._route = self.create_publisher(RouteMsg, "route", LATCHED)
+        self._path = self.create_publisher(Path, "path", LATCHED)
+        self._markers = self.create_publisher(MarkerArray, "markers", LATCHED)
+        self._listener = NetworkListener(self, self._on_change)
+        serve(self, PlanRoute, "plan_route", self._on_goal)
+        self._timer = self.wall_timer(0.05, self._tick)
+
+        self._changed_at: float | None = time.monotonic()
+        self._job: Job | None = None
+        self._goals: dict[Goal, Job] = {}
+        self._published: Scenario | None = None
+        # Drawing thousands of sets takes seconds, which the executor cannot spare.
+        self._artist = ThreadPoolExecutor(max_workers=1)
+        self._drawing: Future[MarkerArray] | None = None
+        self._worker = Worker()
+
+    def close(self) -> None:
+        """End the solver process, and tell those who wait for it."""
+        self._timer.cancel()
+        self._worker.close()
+        self._artist.shutdown(wait=False, cancel_futures=True)
+        for goal in list(self._goals):
+            self._fail(goal, PlanRoute.Result.CANCELED, "the planner is shutting down")
+
+    def _declare_robot(self) -> dict[str, Any]:
+        overrides: dict[str, Any] = {}
+        for name, description in _ROBOT_PARAMETERS.items():
+            description += " Unset: as the sensor messages say."
+            value = self.parameter(f"robot.{name}", None, lambda _, value: value, description)
+            if value is not None:
+                overrides[name] = value
+        # Robot checks the values. It wants a start for an end, which a message may yet bring.
+        replace(Robot(start=(0, 0)), **overrides)
+        return overrides
+
+    def _on_change(self) -> None:
+        self._changed_at = time.monotonic()
+        if self._job is not None:
+            self._job.drop()
+
+    def _tick(self) -> None:
+        if self._changed_at is not None and time.monotonic() > self._changed_at + self._quiet_time:
+            self._changed_at = None
+            self._replan(self._listener.network)
+        for goal in [goal for goal in self._goals if goal.cancel_requested]:
+            self._fail(goal, PlanRoute.Result.CANCELED, "canceled")
+        self._worker.poll()
+        if self._drawing is not None and self._drawing.done():
+            self._markers.publish(self._drawing.result())
+            self._drawing = None
+
+    def _replan(self, network: Network) -> None:
+        if network.missing:
+            self.get_logger().info(f"Waiting for {network.missing}")
+            return
+        if unused := network.unused_sets:
+            self.get_logger().warning(f"Left out {listed(unused)}: a set, but no sensor node")
+        try:
+            scenario = network.scenario(**self._robot_overrides)
+        except InputError as error:
+            self._report(error)
+            return
+        if scenario != self._published:
+            self.get_logger().info(f"Planning for {len(scenario.sensors)} sensors")
+            request = Request(scenario, self._method, self._time_limit, self._seed)
+            self._job = self._worker.submit(request, partial(self._publish, scenario))
+
+    def _publish(self, scenario: Scenario, answer: Answer) -> None:
+        if not isinstance(answer, Route):
+            self._report(answer)
+            return
+        stamp = self.get_clock().now().to_msg()
+        self._route.publish(route_to_ros(answer, stamp))
+        self._path.publish(path_to_ros(answer, stamp))
+        self._published = scenario
+        if self._drawing is not None:
+            self._drawing.cancel()
+        self._drawing = self._artist.submit(draw, scenario, answer)
+        self.get_logger().info(
+            f"Planned {len(answer.stops)} stops: {answer.length:.1f} m, {answer.energy.total:.4g} J"
+        )
+
+    def _report(self, error: Exception) -> None:
+        consequence = "; the last route stays" if self._published else ""
+        self.get_logger().error(f"Cannot plan: {error}{consequence}")
+
+    def _on_goal(self, goal: Goal) -> None:
+        try:
+            request = self._request_of(goal.request)
+        except InputError as error:
+            self._answer(goal, error)
+        else:
+            self._goals[goal] = self._worker.submit(request, partial(self._answer, goal))
+
+    def _request_of(self, asked: PlanRoute.Goal) -> Request:
+        network = Network() if asked.sensor_nodes.nodes else self._listener.network
+        network = network.with_nodes(asked.sensor_nodes).with_sets(asked.communication_sets)
+        return Request(
+            network.scenario(**self._robot_overrides),
+            one_of(METHODS)("method", asked.method or self._method),
+            not_negative("time_limit", asked.time_limit) or self._time_limit,
+            self._seed if asked.seed < 0 else asked.seed,
+        )
+
+    def _answer(self, goal: Goal, answer: Answer) -> None:
+        if isinstance(answer, Route):
+            del self._goals[goal]
+            stamp = self.get_clock().now().to_msg()
+            route, path = route_to_ros(answer, stamp), path_to_ros(answer, stamp)
+            goal.finish(PlanRoute.Result(route=route, path=path))
+        elif isinstance(answer, InputError):
+            self._fail(goal, PlanRoute.Result.BAD_INPUT, str(answer))
+        else:
+            self._fail(goal, PlanRoute.Result.SOLVER_FAILED, str(answer))
+
+    def _fail(self, goal: Goal, code: int, reason: str) -> None:
+        if job := self._goals.pop(goal, None):
+            job.drop()
+        goal.finish(PlanRoute.Result(error_code=code, error_msg=reason))
+
+
+def main() -> None:
+    """Run the node."""
+    run(PlannerNode)
+
+
+if __name__ == "__main__":
+    main()

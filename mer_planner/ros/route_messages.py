@@ -1,0 +1,105 @@
+"""Conversions of routes, paths and the status of a mission."""
+
+import math
+from functools import lru_cache
+from itertools import pairwise
+
+from builtin_interfaces.msg import Time
+from geometry_msgs.msg import Pose, PoseStamped
+from mer_msgs import msg
+from nav_msgs.msg import Path
+from std_msgs.msg import Header
+
+from mer_planner.mission import Itinerary, Mission, Outcome
+from mer_planner.model import Energy, InputError, Route, Stop, Tour
+from mer_planner.ros.geometry import point_to_ros, xyz, yaw_to_ros
+from mer_planner.ros.scenario_messages import origin_from_ros, origin_to_ros
+
+
+def route_to_ros(route: Route, stamp: Time) -> msg.Route:
+    """Convert a route."""
+    energy = route.energy
+    return msg.Route(
+        header=Header(stamp=stamp, frame_id=route.frame),
+        method=route.method,
+        energy=msg.Energy(
+            motion=float(energy.motion),
+            transmission=float(energy.transmission),
+            total=float(energy.total),
+        ),
+        tours=[_tour_to_ros(tour) for tour in route.tours],
+        margin=float(route.margin),
+        origin=origin_to_ros(route.origin),
+    )
+
+
+def route_from_ros(message: msg.Route) -> Route:
+    """Convert a route."""
+    return Route(
+        method=message.method,
+        tours=tuple(_tour_from_ros(tour) for tour in message.tours),
+        energy=Energy(message.energy.motion, message.energy.transmission, message.energy.total),
+        frame=message.header.frame_id,
+        origin=origin_from_ros(message.origin),
+        margin=message.margin,
+    )
+
+
+def path_to_ros(route: Route, stamp: Time) -> Path:
+    """Make a path with a pose for each stop, facing along the leg that leaves it."""
+    header = Header(stamp=stamp, frame_id=route.frame)
+    points = [stop.position for stop in route.stops]
+    poses, yaw = [], 0.0
+    for here, ahead in pairwise(points + points[-1:]):
+        if here[:2] != ahead[:2]:
+            yaw = math.atan2(ahead[1] - here[1], ahead[0] - here[0])
+        pose = Pose(position=point_to_ros(here), orientation=yaw_to_ros(yaw))
+        poses.append(PoseStamped(header=header, pose=pose))
+    return Path(header=header, poses=poses)
+
+
+def itinerary_from_path(path: Path, dwell: float) -> Itinerary:
+    """Make a stop without sensors of each pose."""
+    frames = {part.header.frame_id for part in (path, *path.poses)} - {""}
+    if len(frames) > 1:
+        raise InputError(f"the path mixes the frames {sorted(frames)}")
+    stops = tuple(Stop(xyz(pose.pose.position), (), dwell) for pose in path.poses)
+    return Itinerary(stops, frames.pop() if frames else "")
+
+
+def status_to_ros(mission: Mission, stamp: Time) -> msg.MissionStatus:
+    """Describe a mission."""
+    itinerary = mission.itinerary
+    return msg.MissionStatus(
+        header=Header(stamp=stamp, frame_id=itinerary.frame if itinerary else ""),
+        state=getattr(msg.MissionStatus, mission.state.name),
+        hold_reason=mission.hold_reason,
+        stop_index=mission.stop_index,
+        stop_count=len(itinerary.stops) if itinerary else 0,
+        sensor_count=len(itinerary.sensors) if itinerary else 0,
+        outcomes=[_outcome_to_ros(outcome) for outcome in mission.outcomes.values()],
+    )
+
+
+def _tour_to_ros(tour: Tour) -> msg.Tour:
+    stops = [
+        msg.Stop(position=point_to_ros(s.position), sensors=list(s.sensors), dwell=float(s.dwell))
+        for s in tour.stops
+    ]
+    return msg.Tour(robot=tour.robot, length=float(tour.length), stops=stops)
+
+
+def _tour_from_ros(tour: msg.Tour) -> Tour:
+    stops = tuple(Stop(xyz(s.position), tuple(s.sensors), s.dwell) for s in tour.stops)
+    return Tour(stops, tour.length, tour.robot)
+
+
+# Every status repeats all outcomes so far, and messages are slow to build.
+@lru_cache(maxsize=20_000)
+def _outcome_to_ros(outcome: Outcome) -> msg.SensorOutcome:
+    return msg.SensorOutcome(
+        sensor_id=outcome.sensor_id,
+        collected=outcome.collected,
+        reason=outcome.reason,
+        position=point_to_ros(outcome.position),
+    )

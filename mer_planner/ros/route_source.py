@@ -1,0 +1,53 @@
+"""Where the follower's routes come from."""
+
+import time
+from collections.abc import Callable
+
+from builtin_interfaces.msg import Time
+from mer_msgs.msg import Route
+from nav_msgs.msg import Path
+
+from mer_planner.mission import Itinerary
+from mer_planner.ros.base_node import BaseNode, not_negative
+from mer_planner.ros.geometry import xyz
+from mer_planner.ros.route_messages import itinerary_from_path, route_from_ros
+from mer_planner.ros.topics import listen
+
+# Wall seconds that a path waits for the route of which it may be the outline.
+_PATH_DELAY = 1.0
+
+
+class RouteSource:
+    """Hands on each new `route`, and each new `path` that is not just a copy of one."""
+
+    def __init__(self, node: BaseNode, on_itinerary: Callable[[Itinerary], None]) -> None:
+        self._dwell = node.parameter(
+            "dwell", 0.0, not_negative, "Seconds to wait at each pose of a plain path."
+        )
+        self._on_itinerary = on_itinerary
+        self._route: Route | None = None
+        self._path: Itinerary | None = None
+        self._path_due: float | None = None
+        listen(node, Route, "route", self._on_route, depth=1)
+        listen(node, Path, "path", self._on_path, depth=1)
+
+    def poll(self) -> None:
+        """Hand on a path that has waited long enough."""
+        if self._path is None or self._path_due is None or time.monotonic() < self._path_due:
+            return
+        self._path_due = None
+        stops = [stop for tour in self._route.tours for stop in tour.stops] if self._route else []
+        if [stop.position for stop in self._path.stops] != [xyz(stop.position) for stop in stops]:
+            self._on_itinerary(self._path)
+
+    def _on_route(self, message: Route) -> None:
+        message.header.stamp = Time()  # a route is the same whenever it is sent
+        if message != self._route:
+            # Noted even if it is refused, so that its path is not driven in its place.
+            self._route, self._path_due = message, None
+            self._on_itinerary(Itinerary.of(route_from_ros(message)))
+
+    def _on_path(self, message: Path) -> None:
+        itinerary = itinerary_from_path(message, self._dwell)
+        if itinerary != self._path:
+            self._path, self._path_due = itinerary, time.monotonic() + _PATH_DELAY
