@@ -27,7 +27,7 @@ def parse_json(text: str) -> object:
         )
         return _spell_booleans(value) if "true" in text or "false" in text else value
     except json.JSONDecodeError as error:
-        place = f"line {error.lineno}, column {error.colno}"
+        place = _place(text, error.lineno, error.colno)
         raise InputError(f"{place}: not valid JSON: {error.msg.removesuffix(' at')}") from None
     except RecursionError:
         raise InputError(_TOO_DEEP) from None
@@ -37,9 +37,13 @@ def _unique(pairs: list[tuple[str, Any]]) -> Document:
     mapping = dict(pairs)
     if len(mapping) < len(pairs):
         key = Counter(key for key, _ in pairs).most_common(1)[0][0]
-        owner = f"sensor {mapping['id']!r}: " if "id" in mapping else ""
-        raise InputError(f"{owner}the key {key!r} is repeated")
+        raise InputError(_repeated(key, mapping))
     return mapping
+
+
+def _repeated(key: str, mapping: Document) -> str:
+    owner = f"sensor {mapping['id']!r}: " if isinstance(mapping.get("id"), str) else ""
+    return f"{owner}the key {key!r} is repeated"
 
 
 def _spell_booleans(value: object) -> object:
@@ -81,7 +85,14 @@ def _describe_yaml_fault(error: yaml.MarkedYAMLError, text: str) -> str:
         message = "not valid YAML: indent with spaces, not tabs"
     elif start is not None and start.line != mark.line:
         message += f" ({error.context} that begins on line {start.line + 1})"
-    return f"line {mark.line + 1}, column {mark.column + 1}: {message}"
+    return f"{_place(text, mark.line + 1, mark.column + 1)}: {message}"
+
+
+def _place(text: str, line: int, column: int) -> str:
+    """Point at a syntax error. Quoting it exposes what editors hide, such as no-break spaces."""
+    content = "".join(text.split("\n")[line - 1 : line])
+    excerpt = content[max(0, column - 25) : column + 20].strip(" ")
+    return f"line {line}, column {column}" + (f", near {excerpt!r}" if excerpt else "")
 
 
 class _YamlBuilder:
@@ -118,7 +129,7 @@ class _YamlBuilder:
             if not isinstance(key, str):
                 raise _fault(event, "a key must be a name")
             if key in mapping:
-                raise _fault(event, f"the key {key!r} is repeated")
+                raise _fault(event, _repeated(key, mapping))
             mapping[key] = self.build(next(self._events), verbatim=key == "id")
             if key == "<<":
                 merged = mapping[key] if isinstance(mapping[key], list) else [mapping[key]]
@@ -163,7 +174,7 @@ def dump_yaml(document: Document) -> str:
     """Write YAML with one sensor to a line."""
 
     class Dumper(getattr(yaml, "CSafeDumper", yaml.SafeDumper)):  # type: ignore[misc]
-        def ignore_aliases(self, data: object) -> bool:
+        def ignore_aliases(self, _: object) -> bool:
             return True
 
     Dumper.add_representer(dict, _represent_mapping)

@@ -5,7 +5,7 @@ from mer_planner.formats.schema import FORMAT_VERSION, RouteFile
 from mer_planner.formats.validation import validate, versioned
 from mer_planner.model import InputError, Route
 
-# What a person looks for comes first, and the long lists last.
+# The long lists go last, so that the head of the file sums the route up.
 _LAST = ("tours", "sensor_energy")
 
 

@@ -56,7 +56,7 @@ def validate(schema: type[Schema], document: Document) -> Schema:
 
 def _describe(fault: ErrorDetails, schema: type[BaseModel], document: Document) -> str:
     kind, location, value = fault["type"], fault["loc"], fault["input"]
-    if kind == "value_error":  # from the model, which says where
+    if kind == "value_error":  # from the model, whose messages name the place
         return str(fault["ctx"]["error"])
     place = _place(location, document)
     if kind in _UNKNOWN_KEY:
@@ -69,15 +69,17 @@ def _describe(fault: ErrorDetails, schema: type[BaseModel], document: Document) 
         return ": ".join([*place, cause])
     if kind == "union_tag_not_found":
         return ": ".join([*place, "type is missing, as in {type: ball, radius: 3}"])
+    if kind == "missing" and isinstance(location[-1], str):
+        return ": ".join([*place, f"{location[-1]} is missing"])
     subject = ": ".join(place)
-    if kind == "too_long" or (kind == "missing" and isinstance(location[-1], int)):
+    if place == ["robot", "altitude"]:
+        return f"{subject} must be one number or [low, high], not {_show(value)}"
+    if kind in ("missing", "too_long"):  # of a fixed length, so a point
         return f"{subject} must be [x, y, z], not {_show(value)}"
-    if kind == "missing":
-        return f"{subject} is missing"
     if expected := _EXPECTED.get(kind.split("_")[0]):
-        verb = "hold" if isinstance(location[-1], int) and "number" in expected else "be"
-        expected = expected.removeprefix("a ") + "s" if verb == "hold" else expected
-        return f"{subject} must {verb} {expected}, not {_show(value)}"
+        if isinstance(location[-1], int) and expected.endswith("number"):
+            return f"{subject} must hold {expected.removeprefix('a ')}s, not {_show(value)}"
+        return f"{subject} must be {expected}, not {_show(value)}"
     return f"{subject}: {fault['msg']}"
 
 
@@ -93,10 +95,10 @@ def _place(location: Location, document: Document) -> list[str]:
                 names[-1] = f"sensor {name if isinstance(name, str) else str(step + 1)!r}"
             elif names[-1] in ("tours", "stops"):
                 names[-1] = f"{names[-1].removesuffix('s')} {step + 1}"
-        elif isinstance(value, dict) and (step in value or depth == len(location) - 1):
-            value = value.get(step)
+        elif isinstance(value, dict) and step in value:
+            value = value[step]
             names.append(str(step))
-        # Any other step is pydantic's name for one branch of a union.
+        # Any other step is a missing key, or pydantic's name for one branch of a union.
     return names
 
 

@@ -1,0 +1,109 @@
+import pytest
+
+from mer_planner.formats import load_scenario
+from mer_planner.model import Ball, InputError, Scenario, Sensor
+
+EXPECTED = Scenario([Sensor("004", (21.5, -23), Ball(3)), Sensor("no", (1200, 0.25), Ball(3))])
+DEGREES = "401,37.364085,-121.901149\n402,37.253303,-121.945440\n"
+
+
+@pytest.fixture
+def load(tmp_path):
+    def load(text, radius=3):
+        (tmp_path / "list.csv").write_bytes(text.encode())
+        return load_scenario(tmp_path / "list.csv", radius=radius)
+
+    return load
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "id,x,y\n004,21.5,-23\nno,1200,0.25\n",
+        "\ufeffmac,x,y\r\n004,21.5,-23\r\nno,1.2e3,.25",
+        "id,x,y\r004,21.5,\u221223\rno,1200,0.25\r",
+        "moteid x_location y_location\n 004   21.5\t-23\nno 1200 0.25 \n",
+        "Y (m)\tName\tX [m]\n-23\t004\t21.5\n0.25\tno\t1200\n",
+        "sep=;\nid;easting;northing\n004;21,5;-23\n;;\nno;1200;0,25\n",
+        '"id", "x", "y",\n"004", "21,5", -23,\n\nno, 1200, "0,25",\n',
+        "# x and y in metres\n# id x y\n004 21.5 -23\n# the shed\nno 1200 0.25\n",
+    ],
+)
+def test_tables_as_people_save_them_are_read_alike_and_quietly(load, caplog, text):
+    assert load(text) == EXPECTED
+    assert not caplog.records
+
+
+@pytest.mark.parametrize(
+    ("text", "notice"),
+    [
+        ("004,21.5,-23\nno,1200,0.25", "no header, so the columns are read as id, x, y"),
+        ("# x and y in metres\n004;21,5;-23\nno;1200;0,25", "no header"),
+        ("004 21,5 -23\nno 1200 0,25", "no header"),
+        ("Survey 3 of 12\n\nid x y\n004 21.5 -23\nno 1200 0.25", "above the header on line 3"),
+        ("name,id,x,y,radius\na,004,21.5,-23,1\nb,no,1200,0.25,2", "columns 'name', 'radius'"),
+    ],
+)
+def test_a_guess_or_an_unread_part_gives_a_notice(load, caplog, text, notice):
+    assert load(text) == EXPECTED
+    assert notice in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("text", "name", "position"),
+    [
+        ("x,y,z\n1,2,0", "1", (1, 2, 0)),
+        ("5.5 2", "1", (5.5, 2)),
+        ("7,1,2,3", "7", (1, 2, 3)),
+        ("#7,1,2", "#7", (1, 2)),
+        ("a,465000.125,5247000.125", "a", (465000.125, 5247000.125)),
+    ],
+)
+def test_id_and_z_are_optional(load, text, name, position):
+    assert load(text).sensors == (Sensor(name, position, Ball(3)),)
+
+
+@pytest.mark.parametrize("header", ["", "id,lat,lon\n", "id,Longitude,Latitude\n", "n,a_lat,lng\n"])
+def test_degrees_are_refused_before_a_radius_is_asked_for(load, header):
+    with pytest.raises(InputError, match="latitude and longitude are not supported"):
+        load(header + DEGREES, radius=None)
+
+
+def test_degrees_headed_x_and_y_are_read_with_a_notice(load, caplog):
+    assert load("id,x,y\n" + DEGREES).sensors[0].position == (37.364085, -121.901149)
+    assert "look like degrees" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("id,x,y\n", "there are no sensors"),
+        ("id,x,y\na,1,2\n\nb,NaN,2", "line 4: sensor 'b': x must be a number, not 'NaN'"),
+        ("a,NA,2\nb,1,2", "line 1: sensor 'a': x must be a number, not 'NA'"),
+        ("id,x,y,z\na,1,2,", "line 2: sensor 'a': z is empty"),
+        ("id,x,y\n,1,2", "line 2: the id is empty"),
+        ("id,x,y\na,1,2\na,3,4", "line 3: sensor 'a': the id is repeated from line 2"),
+        ("id,x,y\na,1,5,2,5", "line 2: the cells"),
+        ("id x y z\na 1 2", "do not fit the columns id, x, y, z"),
+        ("id,x,y\na,1,2\nid,x,y\nb,3,4", "line 3: sensor 'id': x must be a number"),
+        ('id,x,y\n"a,1,2\nb,3,4', "line 2: a cell is badly quoted"),
+        ('id,x,y\n"a,1,2\nb",3,4', "line 2: the id spans lines"),
+        ('id,x,y\na,"1,234",2', "decimals or thousands"),
+        ("id;x;y\na;1.234;2,5", "other numbers have a decimal point"),
+        ("id,x,y\na,1,2\n#b,3,4", "line 3 may be a comment or a sensor"),
+        ("id,x,y\na,1,2\nTotal,1,2", "line 3: 'Total' looks like a summary row"),
+        ("id,x,X,y\na,1,2,3", "'x' and 'X' both give x"),
+        ("id,x (ft),y (ft)\na,1,2", "nor a header that names the columns x and y"),
+        ("1,2,3\n1.5,2,3", "line 2: 1.5 may be an id or a coordinate"),
+        ("a,1,2,3,4", "5 columns and no header"),
+    ],
+)
+def test_no_row_is_dropped_or_misread(load, text, message):
+    with pytest.raises(InputError, match=r"list\.csv: ") as raised:
+        load(text)
+    assert message in str(raised.value)
+
+
+def test_a_table_needs_a_radius(load):
+    with pytest.raises(InputError, match="--radius"):
+        load("id,x,y\na,1,2", radius=None)
