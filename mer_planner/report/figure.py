@@ -7,10 +7,12 @@ import matplotlib
 import numpy as np
 from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.lines import Line2D
 from matplotlib.markers import MarkerStyle
 from matplotlib.patches import Patch
 from matplotlib.path import Path
+from matplotlib.patheffects import withStroke
 from matplotlib.transforms import Affine2D
 
 from mer_planner.model.bounds import Floats
@@ -38,8 +40,9 @@ _STYLE: Any = {
     "agg.path.chunksize": 10_000,
 }
 _ARROWHEAD = Path([(1, 0), (-1, 0.75), (-0.5, 0), (-1, -0.75), (1, 0)], closed=True)
+_LEGEND_INCHES = 0.3
 _MOST_ARROWS = 30
-_MOST_LABELS = 30
+_MOST_LABELS = 24
 
 
 def render(scene: Scene, file: BinaryIO, file_format: str) -> None:
@@ -48,8 +51,10 @@ def render(scene: Scene, file: BinaryIO, file_format: str) -> None:
     # Marks shrink as the field fills, down to what a pixel can still show.
     scale = float(np.clip((40 / count) ** 0.33, 0.17, 1))
     with matplotlib.rc_context(_STYLE):
-        figure = Figure(figsize=(9, _page_height(scene)), layout="constrained")
-        figure.set_layout_engine("constrained", w_pad=0.15, h_pad=0.1)
+        height = _page_height(scene)
+        foot = _LEGEND_INCHES / height
+        layout = ConstrainedLayoutEngine(w_pad=0.15, h_pad=0.1, rect=(0, foot, 1, 1 - foot))
+        figure = Figure(figsize=(9, height), layout=layout)
         view = (FlatView if scene.is_flat else SpaceView)(figure, scene, scale)
         _draw_sensors(view, scene, scale)
         _draw_route(view, scene, scale)
@@ -89,20 +94,24 @@ def _draw_sensors(view: View, scene: Scene, scale: float) -> None:
     positions = scene.scenario.positions
     _marks(view, positions, "sensor", "^", ms=6.5 * scale, mew=0, color=SENSOR_COLOUR, zorder=6)
     if len(positions) <= _MOST_LABELS:
-        for sensor in scene.scenario.sensors:
-            _label(view, sensor.point[: view.dimension], sensor.id)
+        page = view.on_page(positions)
+        room = 0.04 * np.ptp(page, axis=0).max()
+        for index, sensor in enumerate(scene.scenario.sensors):
+            # One label in a huddle can be read, and several cannot.
+            if (np.linalg.norm(page[:index] - page[index], axis=1) > room).all():
+                _label(view, sensor.point[: view.dimension], sensor.id)
 
 
 def _label(view: View, point: tuple[float, ...], text: str) -> None:
     text = text if len(text) <= 16 else f"…{text[-15:]}"
     label = view.axes.text(*point, f"  {text}", size=8, color=SENSOR_COLOUR, va="bottom", zorder=9)
-    label.set_in_layout(False)
+    label.set(in_layout=False, path_effects=[withStroke(linewidth=2, foreground="#ffffffb0")])
 
 
 def _draw_route(view: View, scene: Scene, scale: float) -> None:
     for tour, colour in zip(scene.tours, cycle(TOUR_COLOURS)):
         _line(view, tour, "route", color=colour, linewidth=1.9 * scale, zorder=4)
-        _draw_arrows(view, tour, scene.route.length, color=colour, ms=9 * max(scale, 0.5))
+        _draw_arrows(view, tour, scene.route.length, color=colour, ms=10.5 * max(scale, 0.5))
     ring = {"mfc": "white", "mec": TOUR_COLOURS[0], "mew": 1.4 * scale}
     _marks(view, scene.stops, "stop", "o", ms=5.5 * scale, zorder=5, **ring)
     if endpoints := scene.scenario.robot.endpoints:
@@ -166,7 +175,7 @@ def _write_legend(figure: Figure, view: View, scene: Scene) -> None:
     legend = figure.legend(
         entries.values(),
         entries.keys(),
-        loc="outside lower center",
+        loc="lower center",
         ncols=len(entries),
         frameon=False,
         columnspacing=1.3,

@@ -7,9 +7,9 @@ from functools import cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mer_planner.model import Ball, CommunicationSet, InputError, Route, Scenario
+from mer_planner.model import Ball, CommunicationSet, InputError, Route, Scenario, Sensor
 from mer_planner.model.bounds import Floats, directions
-from mer_planner.model.shapes import outline, triangles
+from mer_planner.model.shapes import outline
 
 
 @dataclass(frozen=True)
@@ -71,16 +71,51 @@ class Scene:
         )
         return [points for points in cuts if len(points)]
 
-    def surfaces(self, resolution: int) -> Floats:
-        """Cover every set with triangles. Footprints reach over the heights of the whole scene."""
+    def silhouettes(self, page_axes: Floats, resolution: int) -> list[Floats]:
+        """Trace each set's rim, as seen on a page whose right and up are the rows of `page_axes`.
+
+        A footprint has no top or bottom, so it spans the heights of the whole scene.
+        """
         heights = np.vstack([self.scenario.positions, *self.tours])[:, 2]
-        low, high = float(heights.min()), float(heights.max())
-        mesh = cache(lambda shape: triangles(shape, resolution, (low, high)))
-        faces = []
-        for sensor in self.scenario.sensors:
+        span = np.outer([heights.min(), heights.max()], [0, 0, 1])
+        circle = directions(2 * resolution, horizontal=True)[:, :2] @ page_axes
+
+        @cache
+        def rim(shape: CommunicationSet) -> Floats:
+            if isinstance(shape, Ball):
+                return shape.radius * circle
+            points = shape.hull_points(resolution)
+            if shape.is_footprint:
+                points = _points(points + span[:, None])
+            return _rim(points, page_axes)
+
+        def placed(sensor: Sensor) -> Floats:
             shape, (x, y, z) = sensor.communication_set, sensor.point
-            faces.append(mesh(shape) + np.array([x, y, 0 if shape.is_footprint else z]))
-        return np.concatenate(faces)
+            return _closed(rim(shape) + np.array([x, y, 0 if shape.is_footprint else z]))
+
+        return [placed(sensor) for sensor in self.scenario.sensors]
+
+    def waists(self, resolution: int) -> list[Floats]:
+        """Cut each set level with its sensor, which shows its depth in a view from the side."""
+        rings = []
+        for sensor in self.scenario.sensors:
+            ring = outline(sensor.communication_set, 0.0, resolution)
+            if len(ring) > 2:
+                rings.append(_closed(np.c_[ring, np.zeros(len(ring))] + sensor.point))
+        return rings
+
+
+def _rim(points: Floats, page_axes: Floats) -> Floats:
+    from scipy.spatial import ConvexHull, QhullError
+
+    try:
+        return np.asarray(points[ConvexHull(points @ page_axes.T).vertices])
+    except QhullError:  # a point or a line on the page
+        return points
+
+
+def _closed(ring: Floats) -> Floats:
+    return np.vstack([ring, ring[:1]])
 
 
 def _points(values: ArrayLike) -> Floats:

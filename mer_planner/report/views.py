@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.collections import LineCollection, PolyCollection
-from matplotlib.colors import to_rgb, to_rgba
+from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from mpl_toolkits.mplot3d.art3d import Line3DCollection, Poly3DCollection  # type: ignore[import-untyped]
@@ -14,10 +14,14 @@ from mer_planner.report.scene import Scene
 
 SET_COLOUR = "#2a9d8f"
 GRID_COLOUR = "#e9edf1"
+SHADOW_COLOUR = "#c5ccd6"
 MUTED = "#667085"
 
 # Beyond this many sensors, sets are drawn coarsely, and an SVG holds them as a bitmap.
 _MANY = 500
+# Up to this many, there is room for hints of depth.
+_FEW = 60
+_ELEVATION_DEG, _AZIMUTH_DEG = 26, -58
 
 
 class FlatView:
@@ -54,56 +58,66 @@ class FlatView:
 
 
 class SpaceView:
-    """The field in three dimensions, to one scale on all axes."""
+    """The field in three dimensions, without perspective and to one scale on all axes."""
 
     dimension = 3
 
     def __init__(self, figure: Figure, scene: Scene, scale: float) -> None:
-        self.axes: Any = figure.add_subplot(projection="3d", computed_zorder=False)
-        self.axes.view_init(elev=26, azim=-58)
+        self.axes: Any = figure.add_subplot(
+            projection="3d", proj_type="ortho", computed_zorder=False
+        )
+        self.axes.view_init(elev=_ELEVATION_DEG, azim=_AZIMUTH_DEG)
+        self._page_axes = np.array(
+            [_towards(0, _AZIMUTH_DEG + 90), _towards(_ELEVATION_DEG + 90, _AZIMUTH_DEG)]
+        )
         count = len(scene.scenario.sensors)
-        faces = scene.surfaces(24 if count <= 50 else 12 if count <= _MANY else 6)
-        self._frame(np.vstack([faces.reshape(-1, 3), scene.scenario.positions, *scene.tours]))
-        self._draw_sets(faces, opacity=max(0.03, 0.22 * scale**2))
+        rims = scene.silhouettes(self._page_axes, 8 if count > _MANY else 32)
+        self._frame(np.vstack([*rims, scene.scenario.positions, *scene.tours, scene.track]))
+        # Many sets lie behind one another, so each must be fainter than in a plane.
+        sets = Poly3DCollection(
+            rims,
+            facecolor=to_rgba(SET_COLOUR, max(0.01, 0.12 * scale**3)),
+            edgecolor=to_rgba(SET_COLOUR, 0.55 * scale**1.5),
+            linewidth=0.8 * scale,
+            rasterized=count > _MANY,
+        )
+        self.axes.add_collection(sets, autolim=False)
+        if count <= _FEW:
+            self._hint_at_depth(scene)
+
+    def _hint_at_depth(self, scene: Scene) -> None:
+        """Give each set a waist, and the route a shadow on the floor."""
+        for waist in scene.waists(48):
+            self.axes.plot(*waist.T, color=SET_COLOUR, alpha=0.3, linewidth=0.6, zorder=1)
+        floor = self.axes.get_zlim()[0]
+        for x, y, _ in (tour.T for tour in scene.tours):
+            self.axes.plot(x, y, floor, color=SHADOW_COLOUR, linewidth=1.3, zorder=0.5)
+        for x, y, z in scene.stops:
+            self.axes.plot([x, x], [y, y], [floor, z], color=SHADOW_COLOUR, lw=0.5, zorder=0.5)
 
     def _frame(self, points: Floats) -> None:
         low, high = points.min(axis=0), points.max(axis=0)
         sides = np.maximum(high - low, 0.15 * (high - low).max() or 1.0)
-        self.axes.set_box_aspect(sides, zoom=0.98)
+        self.axes.set_box_aspect(sides.copy(), zoom=0.95)  # it rescales its argument
         for name, middle, side in zip("xyz", (low + high) / 2, sides, strict=True):
             limits = (middle - side / 2, middle + side / 2)
             self.axes.set(**{f"{name}lim": limits, f"{name}label": f"{name} (m)"})
             axis = getattr(self.axes, f"{name}axis")
-            axis.set_major_locator(MaxNLocator(max(2, round(6 * side / sides.max()))))
+            ticks = max(2, round(7 * side / sides.max()))
+            axis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 5, 10]))
             axis.set_pane_color("#fafbfc")
-            axis.line.set_color("#c5ccd6")
+            axis.line.set_color(SHADOW_COLOUR)
             if abs(middle) >= 1e4:  # long numbers need more room
-                axis.labelpad = 16
+                axis.labelpad = 20
                 axis.set_tick_params(pad=7)
         self.axes.ticklabel_format(useOffset=False, style="plain")
-
-    def _draw_sets(self, faces: Floats, opacity: float) -> None:
-        normals = np.cross(faces[:, 1] - faces[:, 0], faces[:, 2] - faces[:, 0])
-        normals /= np.maximum(np.linalg.norm(normals, axis=1, keepdims=True), 1e-300)
-        # Far sides would only muddy the shading, and double the work.
-        near = normals @ _towards(self.axes.elev, self.axes.azim) > 0
-        if not near.any():
-            return
-        light = (normals[near] @ _towards(55, self.axes.azim - 50)).clip(0, 1)[:, None]
-        colours = (1 - light) * 0.7 * np.array(to_rgb(SET_COLOUR)) + light * to_rgb("#7fdccf")
-        sets = Poly3DCollection(
-            faces[near], facecolors=colours, alpha=opacity, linewidth=0, antialiased=False
-        )
-        sets.set_rasterized(True)  # thousands of see-through triangles choke SVG viewers
-        self.axes.add_collection(sets, autolim=False)
 
     def segments(self, ends: Floats, **style: Any) -> None:
         self.axes.add_collection(Line3DCollection(ends, **style), autolim=False)
 
     def on_page(self, points: Floats) -> Floats:
         """Where points fall on the page, up to a shift and a scale."""
-        projected = np.c_[points, np.ones(len(points))] @ self.axes.get_proj().T
-        return np.asarray(projected[:, :2] / projected[:, 3:])
+        return points @ self._page_axes.T
 
 
 def _towards(elevation_deg: float, azimuth_deg: float) -> Floats:
