@@ -9,7 +9,6 @@ import typer
 from rich.console import Console
 from rich.text import Text
 
-from mer_planner.formats.files import naming
 from mer_planner.model import InputError, PlanningError
 
 BAD_INPUT, FAILED = 2, 1
@@ -44,8 +43,11 @@ def reporting() -> Iterator[None]:
 @contextmanager
 def planning(source: Path) -> Iterator[None]:
     """Show a spinner on a terminal, and name the file if it has no feasible route."""
-    with naming(source), _stderr.status("Planning"):
-        yield
+    try:
+        with _stderr.status("Planning"):
+            yield
+    except InputError as error:
+        raise InputError(f"cannot plan {source}: {error}") from None
 
 
 def _say(label: str, style: str, message: str) -> None:
