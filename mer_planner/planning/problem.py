@@ -2,6 +2,8 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,6 +14,24 @@ from mer_planner.planning import regions
 
 # A region with no interior, such as a point, is widened to this depth in metres.
 THINNEST = TOLERANCE / 200
+
+
+class Network(NamedTuple):
+    """The parts of a `Problem` that compiled code reads. Energy is in metres of driving.
+
+    A sensor spends `weight * distance**exponent`. `climb` is 0 in a planar problem, else 1.
+    """
+
+    positions: Floats
+    ends: Floats
+    rows: Floats
+    first: Indices
+    inner: Floats
+    nearest: Floats
+    leashes: Floats
+    weights: Floats
+    exponents: Floats
+    climb: float
 
 
 @dataclass(frozen=True)
@@ -98,8 +118,25 @@ class Problem:
         motion = self.energy_per_meter * self.length(order, offsets)
         return motion + float(self.transmission(offsets)[order].sum())
 
+    @cached_property
+    def network(self) -> Network:
+        """The problem for compiled code. Motion must not be free."""
+        return Network(
+            self.positions,
+            self.ends,
+            self.regions.rows,
+            self.regions.first,
+            self.inner,
+            self.nearest,
+            self.leashes,
+            self.coefficients / self.energy_per_meter,
+            self.exponents,
+            0.0 if self.planar else 1.0,
+        )
+
+    @cached_property
     def leashes(self) -> Floats:
-        """Estimate how far from its sensor each stop can usefully be: the scale of its offset."""
+        """Roughly how far from its sensor each stop can usefully be: the scale of its offset."""
         field = np.ptp(np.vstack([self.positions, self.positions + self.inner, self.ends]), axis=0)
         widest = np.clip(np.linalg.norm(field), THINNEST, np.maximum(self.reaches, THINNEST))
         # Moving a stop by d saves at most 2 d of driving, and costs the sensor c d^exponent.
@@ -116,7 +153,8 @@ class Problem:
         offsets = offsets.copy()
         if self.planar:
             offsets[:, 2] = self.inner[:, 2]
-        regions.pull_inside(self.regions.rows, self.regions.first, self.inner, offsets)
+        table, climb = self.regions, 0.0 if self.planar else 1.0
+        regions.pull_inside(table.rows, table.first, climb, self.inner, offsets)
         is_point = self.reaches == 0
         offsets[is_point] = self.inner[is_point]
         return offsets

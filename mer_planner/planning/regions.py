@@ -11,10 +11,15 @@ from mer_planner.model.values import Point
 from mer_planner.planning.jit import compiled, inlined, kernel
 from mer_planner.planning.vectors import (
     Matrix,
+    add,
+    add_matrix,
+    add_outer,
     add_scaled,
+    diagonal,
     dot,
     load,
     load_at,
+    load_matrix,
     norm,
     save,
     scale,
@@ -28,22 +33,12 @@ _MOST_CUTS = 1200
 
 
 @inlined
-def matrix_of(rows: Floats, row: int) -> Matrix:
-    """Read a bound's matrix."""
-    return (
-        load_at(rows, row, MATRIX),
-        load_at(rows, row, MATRIX + 3),
-        load_at(rows, row, MATRIX + 6),
-    )
-
-
-@inlined
 def worst_bound(rows: Floats, first: int, last: int, offset: Point) -> tuple[int, float]:
     """Find the bound that `offset` exceeds most, and by how much."""
     worst, highest = first, -math.inf
     for row in range(first, last):
         relative = subtract(offset, load_at(rows, row, CENTRE))
-        excess = norm(times(matrix_of(rows, row), relative))
+        excess = norm(times(load_matrix(rows, row, MATRIX), relative))
         excess -= dot(load_at(rows, row, SLOPE), relative) + rows[row, SIZE]
         if excess > highest:
             worst, highest = row, excess
@@ -53,7 +48,7 @@ def worst_bound(rows: Floats, first: int, last: int, offset: Point) -> tuple[int
 @inlined
 def outward(rows: Floats, row: int, offset: Point, climb: float) -> Point:
     """Return the gradient of a bound's excess."""
-    matrix = matrix_of(rows, row)
+    matrix = load_matrix(rows, row, MATRIX)
     image = times(matrix, subtract(offset, load_at(rows, row, CENTRE)))
     unit = scale(image, 1 / (norm(image) + 1e-300))
     gradient = subtract(transposed_times(matrix, unit), load_at(rows, row, SLOPE))
@@ -69,16 +64,13 @@ def _halve(centre: Point, axes: Matrix, normal: Point, climb: float) -> tuple[Po
     shift = transposed_times(axes, local)
     growth = dimension / math.sqrt(dimension**2 - 1)
     squeeze = dimension / (dimension + 1) - growth
-    return add_scaled(centre, shift, -1 / (dimension + 1)), (
-        add_scaled(scale(axes[0], growth), shift, squeeze * local[0]),
-        add_scaled(scale(axes[1], growth), shift, squeeze * local[1]),
-        add_scaled(scale(axes[2], growth), shift, squeeze * local[2]),
-    )
+    grown = add_matrix(axes, axes, growth - 1)
+    return add_scaled(centre, shift, -1 / (dimension + 1)), add_outer(grown, local, shift, squeeze)
 
 
 @inlined
 def _ball_axes(radius: float, climb: float) -> Matrix:
-    return ((radius, 0.0, 0.0), (0.0, radius, 0.0), (0.0, 0.0, radius * climb))
+    return diagonal(radius, radius, radius * climb)
 
 
 @kernel
@@ -127,19 +119,28 @@ def find_nearest_points(rows: Floats, first: Indices, climb: float, offsets: Flo
 
 
 @kernel
-def pull_inside(rows: Floats, first: Indices, inner: Floats, offsets: Floats) -> None:
-    """Move each offset that is outside its region towards `inner`, until it is just inside."""
+def pull_inside(rows: Floats, first: Indices, climb: float, inner: Floats, offsets: Floats) -> None:
+    """Move each offset that is outside its region to a point nearby that is inside."""
     for sensor in range(len(offsets)):
         start, stop = first[sensor], first[sensor + 1]
         offset = load(offsets, sensor)
-        if worst_bound(rows, start, stop, offset)[1] <= 0:
-            continue
-        way_in = subtract(load(inner, sensor), offset)
-        outside, inside = 0.0, 1.0
-        for _ in range(44):
-            middle = (outside + inside) / 2
-            if worst_bound(rows, start, stop, add_scaled(offset, way_in, middle))[1] <= 0:
-                inside = middle
-            else:
-                outside = middle
-        save(offsets, sensor, add_scaled(offset, way_in, inside))
+        for _ in range(8):
+            row, excess = worst_bound(rows, start, stop, offset)
+            if excess <= 0:
+                break
+            normal = outward(rows, row, offset, climb)
+            offset = add_scaled(offset, normal, -(excess + 1e-9) / (dot(normal, normal) + 1e-12))
+        else:
+            offset = _bisect(rows, start, stop, offset, load(inner, sensor))
+        save(offsets, sensor, offset)
+
+
+@inlined
+def _bisect(rows: Floats, first: int, last: int, outside: Point, inside: Point) -> Point:
+    for _ in range(44):
+        middle = scale(add(outside, inside), 0.5)
+        if worst_bound(rows, first, last, middle)[1] <= 0:
+            inside = middle
+        else:
+            outside = middle
+    return inside

@@ -28,7 +28,7 @@ class Solution:
 
     def tour(self, scenario: Scenario, problem: Problem) -> Tour:
         """Lay out the stops, with one stop for the sensors whose points coincide."""
-        points, nearby = scenario.positions + self.offsets, _SAME_PLACE * problem.leashes() + _SLACK
+        points, nearby = scenario.positions + self.offsets, _SAME_PLACE * problem.leashes + _SLACK
         if scenario.fixed_altitude is not None:
             points[:, 2] = scenario.fixed_altitude
         table, (low, high) = problem.regions, scenario.altitude_band

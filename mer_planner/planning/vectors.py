@@ -82,3 +82,43 @@ def times(matrix: Matrix, a: Point) -> Point:
 def transposed_times(matrix: Matrix, a: Point) -> Point:
     """Multiply a vector by the transpose of a matrix."""
     return add_scaled(add_scaled(scale(matrix[0], a[0]), matrix[1], a[1]), matrix[2], a[2])
+
+
+@inlined
+def load_matrix(table: Floats, row: int, column: int) -> Matrix:
+    """Read nine numbers of a row, from `column` on."""
+    return (
+        load_at(table, row, column),
+        load_at(table, row, column + 3),
+        load_at(table, row, column + 6),
+    )
+
+
+@inlined
+def save_matrix(table: Floats, row: int, column: int, matrix: Matrix) -> None:
+    """Write nine numbers of a row, from `column` on."""
+    for i in range(3):
+        for j in range(3):
+            table[row, column + 3 * i + j] = matrix[i][j]
+
+
+@inlined
+def diagonal(x: float, y: float, z: float) -> Matrix:
+    """Return a diagonal matrix."""
+    return ((x, 0.0, 0.0), (0.0, y, 0.0), (0.0, 0.0, z))
+
+
+@inlined
+def add_matrix(a: Matrix, b: Matrix, factor: float) -> Matrix:
+    """Return a + factor * b."""
+    return (
+        add_scaled(a[0], b[0], factor),
+        add_scaled(a[1], b[1], factor),
+        add_scaled(a[2], b[2], factor),
+    )
+
+
+@inlined
+def add_outer(matrix: Matrix, a: Point, b: Point, factor: float) -> Matrix:
+    """Return matrix + factor * a b^T."""
+    return add_matrix(matrix, (scale(b, a[0]), scale(b, a[1]), scale(b, a[2])), factor)

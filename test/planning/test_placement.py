@@ -6,8 +6,11 @@ import numpy as np
 import pytest
 
 from mer_planner import Ball, Cone, Ellipsoid, Polytope, Radio, Scenario, Sensor
-from mer_planner.planning.placement import place_stops
+from mer_planner.planning.placement import interior, place_stops
+from mer_planner.planning.placement.cones import new_cones
+from mer_planner.planning.placement.conic import place_with_cvxpy
 from mer_planner.planning.problem import Problem
+from mer_planner.planning.tsp import shortest_order
 
 
 def least_energy(scenario, order):
@@ -93,3 +96,28 @@ def test_moving_turning_or_renumbering_leaves_the_energy(mixed_network, setting,
 
     renumbered = replace(scenario, sensors=[scenario.sensors[index] for index in order])
     assert least_energy(renumbered, np.arange(16)) == pytest.approx(energy, rel=1e-7)
+
+
+@pytest.mark.parametrize("count", [2, 3, 60])
+def test_the_structured_solver_agrees_with_cvxpy(mixed_network, setting, count):
+    problem = Problem.of(mixed_network(count, 4, setting))
+    order = shortest_order(problem.positions, problem.ends, 0)
+    offsets, network = problem.nearest.copy(), problem.network
+    energy, error = interior.place(network, order, new_cones(network), 1e-8, offsets)
+    reference = problem.energy(order, problem.pulled_inside(place_with_cvxpy(problem, order)))
+    assert problem.energy(order, offsets) == pytest.approx(reference, rel=1e-6)
+    assert error < 1e-6 * energy
+    assert (energy - error) * problem.energy_per_meter <= reference
+
+
+def test_cvxpy_takes_over_when_the_structured_solver_fails(mixed_network, monkeypatch):
+    scenario, order = mixed_network(9), np.arange(9)
+    energy = least_energy(scenario, order)
+    monkeypatch.setattr(interior, "place", lambda *_: (np.inf, np.inf))
+    assert least_energy(scenario, order) == pytest.approx(energy, rel=1e-6)
+
+
+def test_cvxpy_takes_an_exponent_of_nearly_two():
+    radio = Radio(0, 1, 2.0001)
+    problem = Problem.of(Scenario([Sensor(str(x), (x, 0), Ball(2), radio) for x in (0, 9)]))
+    assert place_with_cvxpy(problem, np.arange(2))[:, 0] == pytest.approx([1, -1], abs=1e-3)

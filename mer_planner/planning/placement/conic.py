@@ -9,6 +9,8 @@ from mer_planner.model import PlanningError
 from mer_planner.model.bounds import Floats, Indices
 from mer_planner.planning.problem import Problem
 
+# cvxpy's handling of quadratic objectives crashes on an exponent that is nearly 2.
+_SETTINGS = {"solver": "CLARABEL", "canon_backend": "SCIPY", "use_quad_obj": False}
 # Clarabel now and then stalls on a sound problem that it solves with shorter steps.
 _ATTEMPTS: tuple[dict[str, Any], ...] = (
     {"tol_gap_abs": 1e-9, "tol_gap_rel": 1e-9, "tol_feas": 1e-9},
@@ -22,7 +24,7 @@ def place_with_cvxpy(problem: Problem, order: Indices) -> Floats:
     import cvxpy as cp
 
     # Conic solvers need numbers near 1, so each stop moves in units of its own leash.
-    leashes = problem.leashes()
+    leashes = problem.leashes
     dimension = 2 if problem.planar else 3
     moves = cp.Variable((len(problem), dimension))
     offsets = problem.nearest + cp.multiply(leashes[:, None], moves) @ np.eye(dimension, 3)
@@ -30,15 +32,16 @@ def place_with_cvxpy(problem: Problem, order: Indices) -> Floats:
     typical_leg = problem.length(order, problem.nearest) / len(problem)
     motion = cp.sum(cp.norm(_legs(problem, order, offsets) / typical_leg, axis=1))
     transmission = _transmission(problem, offsets, leashes)
+    energy = problem.energy_per_meter * typical_leg * motion + transmission
     program = cp.Problem(
-        cp.Minimize(motion + transmission / (problem.energy_per_meter * typical_leg)),
+        cp.Minimize(energy * (len(problem) / problem.energy(order, problem.nearest))),
         _inside_regions(problem, offsets, leashes),
     )
     for settings in _ATTEMPTS:
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")  # the status says the same, and we act on that
-                program.solve(solver=cp.CLARABEL, canon_backend=cp.SCIPY_CANON_BACKEND, **settings)
+                program.solve(**_SETTINGS, **settings)
         except cp.SolverError:
             continue
         if program.status in (cp.OPTIMAL, cp.OPTIMAL_INACCURATE):
