@@ -63,7 +63,7 @@ def compare(
 
 def warm_up() -> None:
     """Load the solvers, and compile them if need be, so that the next plan starts at once."""
-    from mer_planner.planning.tsp import chained_lin_kernighan
+    from mer_planner.planning.tsp.chained import chained_lin_kernighan
 
     scenario = random_scenario(8)
     plan(scenario)

@@ -90,7 +90,7 @@ class Problem:
             exponents=np.array([radio.path_loss_exponent for radio in radios]),
             energy_per_meter=scenario.robot.energy_per_meter,
         )
-        for index in np.flatnonzero(np.isinf(problem.transmission(nearest))):
+        for index in np.flatnonzero(np.isinf(problem.transmission(nearest))).tolist():
             raise InputError(
                 f"sensor {scenario.sensors[index].id!r}: its transmission energy is too large to "
                 "compute; check distance_coefficient and path_loss_exponent"

@@ -60,11 +60,17 @@ def new_cones(network: Network) -> Cones:
     stops = len(network.positions)
     cones = 2 * stops + 1 + len(network.rows)
     return Cones(
-        np.empty((cones, 3), dtype=np.int64),
-        np.empty((cones, 5)),
-        *np.empty((6, cones, 4)),
-        *np.empty((2, stops, 3)),
-        np.empty((stops, BLOCK_LENGTH)),
+        links=np.empty((cones, 3), dtype=np.int64),
+        terms=np.empty((cones, 5)),
+        slacks=np.empty((cones, 4)),
+        duals=np.empty((cones, 4)),
+        axes=np.empty((cones, 4)),
+        targets=np.empty((cones, 4)),
+        slack_steps=np.empty((cones, 4)),
+        dual_steps=np.empty((cones, 4)),
+        offsets=np.empty((stops, 3)),
+        moves=np.empty((stops, 3)),
+        blocks=np.empty((stops, BLOCK_LENGTH)),
     )
 
 

@@ -47,7 +47,7 @@ def _triangulation(points: Floats) -> Indices:
     centred = points - points.mean(axis=0)
     flat = centred @ np.linalg.eigh(centred.T @ centred)[1][:, 1:]
     triangles = Delaunay(flat, qhull_options="QJ Qbb").simplices
-    return np.c_[triangles.ravel(), np.roll(triangles, 1, axis=1).ravel()].astype(np.int64)
+    return np.stack([triangles, np.roll(triangles, 1, axis=1)], -1, dtype=np.int64).reshape(-1, 2)
 
 
 def greedy_cycle(points: Floats, tied: bool) -> Indices:
