@@ -15,7 +15,7 @@ ARGUMENTS = [
     ("radius", "", "Metres of range for sensors that have no communication set."),
     ("margin", "", "Metres, instead of the scenario's margin."),
     ("namespace", "demo", "The namespace of the nodes, which keeps them off a robot's cmd_vel."),
-    ("params_file", "", "Parameters that override all others."),
+    ("params_file", str(CONFIG / "demo.yaml"), "What to change in params.yaml."),
 ]
 
 
@@ -36,11 +36,7 @@ def nodes(context: LaunchContext) -> list[Action]:
     radius, margin = (float(given[name]) if given[name] else None for name in ("radius", "margin"))
     staging = stage(Path(given["scenario"]).expanduser(), radius, margin)
     # launch only warns of a missing file, and would run with other settings than were meant.
-    extra = (
-        [Path(given["params_file"]).expanduser().resolve(strict=True)]
-        if given["params_file"]
-        else []
-    )
+    params_file = Path(given["params_file"]).expanduser().resolve(strict=True)
     return [
         *(LogInfo(msg=note) for note in staging.notes),
         *(
@@ -49,7 +45,7 @@ def nodes(context: LaunchContext) -> list[Action]:
                 executable=name,
                 name=name,
                 namespace=given["namespace"] or "/",
-                parameters=[CONFIG / "params.yaml", CONFIG / "demo.yaml", own, *extra],
+                parameters=[CONFIG / "params.yaml", params_file, own],
                 remappings=[("/clock", "clock")],
                 output="screen",
                 on_exit=Shutdown(),

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import get_args
+from typing import Any, get_args
 
 from mer_msgs.action import FollowRoute
 from mer_msgs.msg import MissionStatus
@@ -20,7 +20,7 @@ from mer_planner.mission import (
 )
 from mer_planner.model import InputError
 from mer_planner.model.values import positive
-from mer_planner.ros.base_node import BaseNode, flag, not_negative, one_of, run, whole_number
+from mer_planner.ros.base_node import BaseNode, Check, flag, not_negative, one_of, run, whole_number
 from mer_planner.ros.collector import ActionCollector
 from mer_planner.ros.goals import Goal, serve
 from mer_planner.ros.network import listed
@@ -81,7 +81,7 @@ class FollowerNode(BaseNode):
         return DirectDriver(vehicle, limits)
 
     def _declare_settings(self) -> MissionSettings:
-        declared = [
+        declared: list[tuple[str, Check[Any], str]] = [
             ("autostart", flag, "Drive a new route without waiting for a start."),
             ("tolerance", not_negative, "Metres that it may stand off a stop. 0: the margin."),
             ("still_speed", positive, "Metres per second below which the robot stands still."),
@@ -191,7 +191,7 @@ class FollowerNode(BaseNode):
             self.get_logger().warning(f"Mission partial: {self._verdict()[1]}")
         elif mission.state is State.READY:
             self.get_logger().info("Ready: call start, or send a follow_route goal")
-        elif not mission.running:
+        elif not mission.running and mission.itinerary:
             self.get_logger().info(f"Mission {mission.state.name.lower()}")
 
     def _verdict(self) -> tuple[int, str]:

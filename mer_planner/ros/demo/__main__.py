@@ -72,6 +72,9 @@ def _demo(staging: Staging, config: Path) -> int:
     # The demo gives the start itself, so that it sees the whole track.
     parameters["follower_node"]["autostart"] = False
     parameters["simulator_node"]["time_scale"] = _TIME_SCALE
+    # These two only stamp a message with it, and hearing so fast a clock is hard work.
+    for name in ("planner_node", "scenario_node"):
+        parameters[name]["use_sim_time"] = False
     print(*staging.notes, f"Starting the nodes for {len(scenario.sensors)} sensors", sep="\n")
     _OUT.mkdir(exist_ok=True)
     namespace = isolate()
@@ -120,6 +123,7 @@ def _drive(observer: Observer, nodes: list[NodeProcess]) -> Route:
     while (status := observer.status).state not in (MissionStatus.SUCCEEDED, MissionStatus.PARTIAL):
         wait_for("the robot to get on", lambda: observer.status is not status)
         _show_progress(status, observer.status)
+    wait_for("the end of the track", lambda: observer.track_is_complete)
     return route
 
 

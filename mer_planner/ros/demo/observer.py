@@ -1,5 +1,6 @@
 """The demo's eyes on the running nodes."""
 
+from builtin_interfaces.msg import Time
 from mer_msgs.msg import MissionStatus
 from mer_msgs.msg import Route as RouteMsg
 from nav_msgs.msg import Odometry
@@ -26,12 +27,19 @@ class Observer(Node):
         self.status = MissionStatus()
         self.track: list[Point] = []
         self.error = ""
+        self._tracked_until = Time()
         self.start = self.create_client(Trigger, "start")
         self.create_subscription(RouteMsg, "route", self._on_route, LATCHED)
         self.create_subscription(MissionStatus, "mission_status", self._on_status, LATCHED)
         self.create_subscription(Odometry, "odom", self._on_odometry, 10_000)
         history = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
         self.create_subscription(Log, "/rosout", self._on_log, history)
+
+    @property
+    def track_is_complete(self) -> bool:
+        """Whether the odometry, which queues up when time runs fast, has reached the status."""
+        pose, status = self._tracked_until, self.status.header.stamp
+        return bool((pose.sec, pose.nanosec) >= (status.sec, status.nanosec))
 
     def _on_route(self, message: RouteMsg) -> None:
         self.route = route_from_ros(message)
@@ -41,6 +49,7 @@ class Observer(Node):
 
     def _on_odometry(self, message: Odometry) -> None:
         self.track.append(xyz(message.pose.pose.position))
+        self._tracked_until = message.header.stamp
 
     def _on_log(self, message: Log) -> None:
         ours = message.name.startswith(self.get_namespace().lstrip("/") + ".")

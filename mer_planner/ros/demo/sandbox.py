@@ -60,7 +60,7 @@ class NodeProcess(subprocess.Popen[bytes]):
             "/clock:=clock",
         ]
         self._overrides = NamedTemporaryFile("w", suffix=".yaml")  # noqa: SIM115 - see `end`
-        # A file, as launch writes one: a `-p` would lose to the files that name their node.
+        # Overrides go in a last file, which is how launch passes them.
         if parameters:
             yaml.safe_dump({f"/**/{name}": {"ros__parameters": dict(parameters)}}, self._overrides)
             parameter_files = [*parameter_files, Path(self._overrides.name)]

@@ -1,0 +1,50 @@
+import re
+import subprocess
+import sys
+
+import pytest
+
+from mer_planner.ros.demo.staging import stage
+
+
+def demo(folder, *arguments):
+    command = [sys.executable, "-m", "mer_planner.ros.demo", *map(str, arguments)]
+    return subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=280)
+
+
+@pytest.fixture
+def table(tmp_path):
+    path = tmp_path / "table.csv"
+    path.write_text("id,x,y\na,0,0\nb,8,0\nc,4,6\n")
+    return path
+
+
+@pytest.mark.parametrize(("name", "count"), [("mixed", 20), ("drone", 9)])
+def test_the_examples_collect_everything_for_the_planned_energy(tmp_path, config, name, count):
+    run = demo(tmp_path, config / "scenarios" / f"{name}.yaml")
+    assert (run.returncode, f"Collected {count} of {count}" in run.stdout) == (0, True), run.stderr
+    planned, spent = map(float, re.findall(r"^(?:planned|spent) .* (\S+)$", run.stdout, re.M))
+    assert spent == pytest.approx(planned, rel=0.01)
+    assert (tmp_path / "out" / "demo.png").read_bytes().startswith(b"\x89PNG")
+    assert "Traceback" not in (tmp_path / "out" / "demo.log").read_text()
+
+
+def test_a_missed_sensor_fails_the_demo(tmp_path, table):
+    run = demo(tmp_path, table, "--radius", 0, "--margin", 0)
+    assert (run.returncode, "outside the communication set" in run.stdout) == (1, True), run.stderr
+
+
+def test_bad_input_is_one_line_and_status_2(tmp_path):
+    run = demo(tmp_path, "absent.yaml")
+    assert (run.returncode, len(run.stderr.splitlines())) == (2, 1)
+    assert "absent.yaml" in run.stderr
+
+
+@pytest.mark.parametrize(
+    ("radius", "asked", "margin", "said"),
+    [(3, None, 0.05, True), (0.2, None, 0.01, True), (0, None, 0, True), (3, 0, 0, False)],
+)
+def test_a_file_without_a_margin_gets_a_small_one_and_is_told(table, radius, asked, margin, said):
+    staging = stage(table, radius, asked)
+    assert staging.parameters["planner_node"]["robot.margin"] == pytest.approx(margin)
+    assert bool(staging.notes) == said

@@ -1,0 +1,165 @@
+import math
+import signal
+
+import pytest
+from action_msgs.msg import GoalStatus
+from builtin_interfaces.msg import Time
+from geometry_msgs.msg import Twist, TwistStamped
+from mer_msgs.action import FollowRoute
+from mer_msgs.msg import CommunicationSetArray, MissionStatus, SensorNodeArray
+from mer_msgs.msg import Route as RouteMsg
+from nav_msgs.msg import Odometry, Path
+
+from mer_planner.model import Ball, Robot, Route, Scenario, Sensor, Stop, Tour
+from mer_planner.ros.geometry import xyz
+from mer_planner.ros.route_messages import path_to_ros, route_to_ros
+from mer_planner.ros.scenario_messages import scenario_to_ros
+
+FIELD = Scenario(
+    [Sensor("a", (2, 1), Ball(1.2), dwell=0.5), Sensor("b", (3, 3), Ball(1))], Robot(margin=0.1)
+)
+
+
+def route_with_b_at(position):
+    base = Stop((0, 0, 0))
+    stops = [base, Stop((2, 0, 0), ("a",), 0.5), Stop(position, ("b",)), base]
+    return Route.of(FIELD, "by hand", [Tour.through(stops)])
+
+
+GOOD, WRONG = route_with_b_at((2.5, 2.5, 0)), route_with_b_at((2, 2, 0))
+
+
+def simulate(graph, **parameters):
+    graph.start("simulator_node", time_scale=200)
+    return graph.start("follower_node", use_sim_time=True, **parameters)
+
+
+def publish_field(graph):
+    nodes, sets = scenario_to_ros(FIELD)
+    graph.publisher(SensorNodeArray, "sensor_nodes").publish(nodes)
+    graph.publisher(CommunicationSetArray, "communication_sets").publish(sets)
+
+
+def reach(graph, statuses, state):
+    graph.until(lambda: statuses and statuses[-1].state == state)
+    return statuses[-1]
+
+
+def stand_at_base(graph, frame="map"):
+    """Play a robot that never gets anywhere, so that a mission stays under way."""
+    odometry = Odometry()
+    odometry.header.frame_id = frame
+    publisher = graph.node.create_publisher(Odometry, "odom", 1)
+    return odometry, graph.node.create_timer(0.05, lambda: publisher.publish(odometry))
+
+
+def test_it_takes_the_route_and_not_its_path_and_drives_it_once(graph):
+    simulate(graph, autostart=True, require_collect_data=True)
+    statuses = graph.record(MissionStatus, "mission_status")
+    paths, routes = graph.publisher(Path, "path"), graph.publisher(RouteMsg, "route")
+    paths.publish(path_to_ros(GOOD, Time()))
+    routes.publish(route_to_ros(GOOD, Time()))
+    graph.until_logged("waiting for a collect_data server")
+    publish_field(graph)
+    status = reach(graph, statuses, MissionStatus.SUCCEEDED)
+    assert [(o.sensor_id, o.collected, o.reason) for o in status.outcomes] == [
+        ("a", True, ""),
+        ("b", True, ""),
+    ]
+    routes.publish(route_to_ros(GOOD, Time(sec=99)))
+    paths.publish(path_to_ros(GOOD, Time(sec=99)))
+    graph.spin(1.5)
+    assert statuses[-1] is status
+
+
+def test_a_wrong_stop_is_a_missed_sensor_and_fails_the_goal(graph):
+    simulate(graph, require_collect_data=True)
+    publish_field(graph)
+    refused = graph.outcome(graph.send(FollowRoute, "follow_route")).result
+    assert (refused.error_code, refused.error_msg) == (1, "there is no route to start")
+
+    feedback = []
+    goal = graph.send(
+        FollowRoute, "follow_route", feedback.append, route=route_to_ros(WRONG, Time())
+    )
+    outcome = graph.outcome(goal)
+    result = outcome.result
+    assert (outcome.status, result.error_code) == (GoalStatus.STATUS_ABORTED, result.MISSED_SENSORS)
+    assert (result.status.state, result.error_msg) == (MissionStatus.PARTIAL, "missed 'b'")
+    assert "outside the communication set" in result.status.outcomes[1].reason
+    assert MissionStatus.COLLECTING in {message.feedback.status.state for message in feedback}
+
+    goal = graph.send(FollowRoute, "follow_route", route=route_to_ros(GOOD, Time()))
+    assert graph.outcome(goal).status == GoalStatus.STATUS_SUCCEEDED
+
+
+def test_a_plain_path_is_driven_without_overshoot_by_a_starved_follower(graph):
+    follower = simulate(graph, autostart=True)
+    statuses = graph.record(MissionStatus, "mission_status")
+    odometry = graph.record(Odometry, "odom", qos=10_000)
+    there = Route.of(FIELD, "by hand", [Tour.through([Stop((20, 0, 0))])])
+    graph.publisher(Path, "path").publish(path_to_ros(there, Time()))
+    graph.until(lambda: odometry and odometry[-1].twist.twist.linear.x > 0.4)
+    follower.send_signal(signal.SIGSTOP)
+    graph.spin(1)  # 100 m, if time ran on
+    follower.send_signal(signal.SIGCONT)
+    reach(graph, statuses, MissionStatus.SUCCEEDED)
+    graph.until(lambda: math.dist(xyz(odometry[-1].pose.pose.position), (20, 0, 0)) < 0.02)
+    assert max(message.pose.pose.position.x for message in odometry) <= 20
+
+
+def test_start_pause_resume_and_cancel(graph):
+    graph.start("follower_node")
+    stand_at_base(graph)
+    statuses = graph.record(MissionStatus, "mission_status")
+    commands = graph.record(Twist, "cmd_vel", qos=100)
+    assert graph.call("start").message == "there is no route to start"
+    graph.publisher(RouteMsg, "route", qos=1).publish(route_to_ros(GOOD, Time()))
+    reach(graph, statuses, MissionStatus.READY)
+    graph.spin(0.3)
+    assert not commands
+
+    for go, stop, state in [("start", "pause", "PAUSED"), ("resume", "cancel", "CANCELED")]:
+        assert graph.call(go).success
+        graph.until(lambda: commands and commands[-1].linear.x > 0)
+        assert graph.call(stop).success
+        reach(graph, statuses, getattr(MissionStatus, state))
+        graph.until(lambda: commands[-1] == Twist())
+
+    goal = graph.send(FollowRoute, "follow_route")
+    graph.until(lambda: commands[-1].linear.x > 0)
+    assert "under way" in graph.outcome(graph.send(FollowRoute, "follow_route")).result.error_msg
+    graph.wait(goal.cancel_goal_async())
+    assert graph.outcome(goal).status == GoalStatus.STATUS_CANCELED
+    graph.until(lambda: commands[-1] == Twist())
+
+
+def test_a_foreign_frame_a_stale_pose_and_a_frozen_one_each_stop_the_robot(graph):
+    graph.start("follower_node", autostart=True)
+    odometry, timer = stand_at_base(graph, frame="odom")
+    statuses = graph.record(MissionStatus, "mission_status")
+    commands = graph.record(Twist, "cmd_vel", qos=100)
+    graph.publisher(RouteMsg, "route").publish(route_to_ros(GOOD, Time()))
+    graph.until_logged("the pose is in frame 'odom', but the route is in 'map'")
+    graph.until(lambda: len(commands) > 10)
+    assert all(command == Twist() for command in commands)
+
+    odometry.header.frame_id = "map"
+    for lose_the_pose in (timer.cancel, lambda: setattr(odometry.header.stamp, "sec", 7)):
+        timer.reset()
+        graph.until(lambda: commands[-1].linear.x > 0 and not statuses[-1].hold_reason)
+        lose_the_pose()
+        graph.until(lambda: commands[-1] == Twist() and "no new pose" in statuses[-1].hold_reason)
+
+
+@pytest.mark.parametrize("signum", [signal.SIGINT, signal.SIGTERM])
+def test_the_last_command_before_a_quiet_exit_is_zero(graph, signum):
+    follower = graph.start("follower_node", enable_stamped_cmd_vel=True)
+    stand_at_base(graph)
+    commands = graph.record(TwistStamped, "cmd_vel", qos=100)
+    graph.send(FollowRoute, "follow_route", route=route_to_ros(GOOD, Time()))
+    graph.until(lambda: commands and commands[-1].twist.linear.x > 0)
+    follower.send_signal(signum)
+    graph.until(lambda: follower.poll() is not None)
+    graph.spin(0.2)
+    assert (follower.returncode, commands[-1].twist) == (0, Twist())

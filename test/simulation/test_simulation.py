@@ -1,0 +1,83 @@
+import math
+
+import pytest
+
+from mer_planner.model import Cone, Sensor
+from mer_planner.simulation import Body, Pacer, Transfer
+from mer_planner.simulation.pacer import COMMAND_TIMEOUT
+
+GATE = Sensor("gate", (10, 0), Cone(2, (1, 0), 30), dwell=1.0)
+
+
+def test_a_rover_follows_an_exact_arc_however_long_the_step():
+    body = Body((0, 0, 0))
+    body.command((1, 0, 0), turn_rate=1)
+    body.advance(math.pi / 2)
+    assert (*body.position, body.yaw) == pytest.approx((1, 1, 0, math.pi / 2))
+
+
+@pytest.mark.parametrize(("flies", "end"), [(False, (0, 1, 0)), (True, (-2, 1, 3))])
+def test_only_a_drone_slides_and_climbs(flies, end):
+    body = Body((0, 0, 0), flies, yaw=math.pi / 2)
+    body.command((1, 2, 3))
+    body.advance(1)
+    assert body.position == pytest.approx(end)
+
+
+def test_a_command_with_nan_stops_the_robot():
+    body = Body((0, 0, 0), velocity=(1, 0, 0))
+    body.command((1, 0, 0), turn_rate=math.nan)
+    body.advance(1)
+    assert body.position == (0, 0, 0)
+
+
+def test_a_transfer_takes_the_whole_dwell():
+    transfer, body = Transfer(GATE), Body((11, 0, 0))
+    for _ in range(10):
+        assert not transfer.done
+        transfer.advance(body, 0.1)
+    assert transfer.done
+    assert not transfer.failure
+
+
+@pytest.mark.parametrize(
+    ("body", "cause"),
+    [
+        (Body((12.001, 0, 0)), "outside"),
+        (Body((11, 0.6, 0)), "outside"),
+        (Body((11, 0, 0.6)), "outside"),
+        (Body((11, 0, 0), velocity=(0.1, 0, 0)), "moving"),
+    ],
+)
+def test_a_transfer_breaks_off_unless_the_robot_stands_inside_the_true_set(body, cause):
+    transfer = Transfer(GATE)
+    transfer.advance(Body((11, 0, 0)), 0.5)
+    transfer.advance(body, 0.5)
+    assert transfer.done
+    assert cause in transfer.failure
+
+
+def test_fast_time_waits_for_an_answer_to_each_step():
+    pacer = Pacer(step=0.1, time_scale=100)
+    pacer.commanded(5.0)
+    pacer.stepped(5.0)
+    assert pacer.next_step == 5.0 + COMMAND_TIMEOUT
+    assert pacer.command_expired(pacer.next_step)
+    pacer.commanded(5.0005)
+    assert pacer.next_step == pytest.approx(5.001)
+    assert not pacer.command_expired(60.0)
+
+
+def test_real_time_keeps_the_last_command_for_a_while():
+    pacer = Pacer(step=0.1, time_scale=1)
+    pacer.commanded(5.0)
+    pacer.stepped(5.0)
+    assert pacer.next_step == pytest.approx(5.1)
+    assert not pacer.command_expired(5.1)
+    assert pacer.command_expired(5.0 + COMMAND_TIMEOUT)
+
+
+def test_time_runs_at_its_real_pace_with_nobody_in_command():
+    pacer = Pacer(step=0.1, time_scale=100)
+    pacer.stepped(5.0)
+    assert pacer.next_step == pytest.approx(5.1)
