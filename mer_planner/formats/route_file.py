@@ -4,6 +4,7 @@ from mer_planner.formats.documents import Document
 from mer_planner.formats.schema import FORMAT_VERSION, RouteFile
 from mer_planner.formats.validation import validate, versioned
 from mer_planner.model import InputError, Route
+from mer_planner.model.values import vector
 
 # The long lists go last, so that the head of the file sums the route up.
 _LAST = ("tours", "sensor_energy")
@@ -16,9 +17,12 @@ def route_from_document(content: object) -> Route:
         raise InputError("it is a scenario, not a route")
     fields = {key: value for key, value in document.items() if key != "format"}
     try:
-        return validate(RouteFile, {"route": fields}).route
+        route = validate(RouteFile, {"route": fields}).route
     except InputError as error:
         raise InputError(str(error).removeprefix("route: ")) from None
+    for stop in route.stops:
+        vector("a stop's position", stop.position)  # or its distances could overflow
+    return route
 
 
 def route_to_document(route: Route) -> Document:

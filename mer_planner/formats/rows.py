@@ -68,6 +68,13 @@ def split_table(text: str) -> Table:
     hashed = [row.line for row in data if row.cells[0].startswith("#")]
     if 0 < len(hashed) < len(data):
         raise InputError(f"line {hashed[0]} may be a comment or a sensor; delete the line or its #")
+    if hashed:  # the ids begin with #, so a faulty row must not pass for a comment
+        width = len(data[0].cells)
+        data = [
+            row
+            for row in rows
+            if row.line > header_line and (not row.is_comment or len(row.cells) == width)
+        ]
     return Table(title, header, data, delimiter)
 
 

@@ -51,6 +51,7 @@ def test_saving_then_loading_keeps_the_optional_fields(path):
         ('"dwell": 2.0', '"dwel": 2', "tour 1: stop 2: unknown key 'dwel'; did you mean 'dwell'?"),
         ("1.5, 0]", "1.5]", "tour 1: stop 2: position must be [x, y, z], not [3.6, 1.5]"),
         ("23.3", "NaN", "energy: total must be a finite number"),
+        ("3.6", "1e308", "a stop's position is 1e+308 m, beyond the limit"),
         ('["a"]', '"a"', "tour 1: stop 2: sensors must be a list"),
         ('"tours"', '"sensors"', "it is a scenario, not a route"),
     ],

@@ -82,6 +82,7 @@ def test_degrees_headed_x_and_y_are_read_with_a_notice(load, caplog):
         ("a,NA,2\nb,1,2", "line 1: sensor 'a': x must be a number, not 'NA'"),
         ("id,x,y,z\na,1,2,", "line 2: sensor 'a': z is empty"),
         ("id,x,y\n,1,2", "line 2: the id is empty"),
+        ("id,x,y\n#1,1,2\n#2,NA,2", "line 3: sensor '#2': x must be a number"),
         ("id,x,y\na,1,2\na,3,4", "line 3: sensor 'a': the id is repeated from line 2"),
         ("id,x,y\na,1,5,2,5", "line 2: the cells"),
         ("id x y z\na 1 2", "do not fit the columns id, x, y, z"),
