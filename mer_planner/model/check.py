@@ -10,6 +10,7 @@ from mer_planner.model.bounds import BoundTable
 from mer_planner.model.route import Route
 from mer_planner.model.scenario import Scenario
 from mer_planner.model.sets.base import TOLERANCE
+from mer_planner.model.values import LARGEST_LENGTH
 
 _RELATIVE_TOLERANCE = 1e-6
 
@@ -18,8 +19,8 @@ def check_route(scenario: Scenario, route: Route) -> list[str]:
     """List everything that is wrong with `route`, a sentence each. Empty means it is right."""
     if not route.tours or not all(tour.stops for tour in route.tours):
         return ["the route has no tours, or a tour with no stops"]
-    if not np.isfinite([stop.position for stop in route.stops]).all():
-        return ["a stop's position is not a finite number"]
+    if not (np.abs([stop.position for stop in route.stops]) <= 3 * LARGEST_LENGTH).all():
+        return ["a stop's position is not a finite number, or is beyond any field"]
     recomputed = Route.of(scenario, route.method, route.tours)
     return [
         *_frame_faults(scenario, route),
