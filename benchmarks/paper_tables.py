@@ -2,13 +2,11 @@
 
 import argparse
 import sys
-import time
 from unittest.mock import patch
 
 import numpy as np
 
 from mer_planner import plan, random_scenario
-from mer_planner.planning import warm_up
 
 COLUMNS = (
     "TSP",
@@ -57,28 +55,26 @@ PAPER = {
 
 
 def measure(count: int, dimension: int, density: float, seed: int) -> list[float]:
-    """Return the figures of COLUMNS for one network, then the seconds that MER took."""
+    """Return the figures of COLUMNS for one network."""
     scenario = random_scenario(count, dimension, density, seed)
     tsp, tspn = plan(scenario, "tsp").energy, plan(scenario, "tspn").energy
-    started = time.perf_counter()
     mer = plan(scenario, "three-step").energy
-    seconds = time.perf_counter() - started
     parts = [part for e in (tspn, mer) for part in (e.motion, e.transmission, e.total)]
-    return [tsp.total, *parts, seconds]
+    return [tsp.total, *parts]
 
 
 def print_tables(networks: int, largest: int) -> None:
     for (table, dimension, density), rows in PAPER.items():
         print(f"\n### Table {table}: {dimension}D, density {density}\n")
-        print(f"| Sensors | {' | '.join(COLUMNS)} | MER against the paper | Seconds |")
-        print("|---:" * (len(COLUMNS) + 3) + "|")
+        print(f"| Sensors | {' | '.join(COLUMNS)} | MER against the paper |")
+        print("|---:" * (len(COLUMNS) + 2) + "|")
         for count, theirs in rows.items():
             if count <= largest:
                 runs = [measure(count, dimension, density, seed) for seed in range(networks)]
-                *ours, seconds = np.mean(runs, axis=0)
+                ours = np.mean(runs, axis=0)
                 pairs = " | ".join(f"{a:.1f} / {b}" for a, b in zip(ours, theirs, strict=True))
                 difference = ours[-1] / theirs[-1] - 1
-                print(f"| {count} | {pairs} | {difference:+.1%} | {seconds:.2f} |", flush=True)
+                print(f"| {count} | {pairs} | {difference:+.1%} |", flush=True)
 
 
 if __name__ == "__main__":
@@ -88,6 +84,5 @@ if __name__ == "__main__":
     parser.add_argument("--without-elkai", action="store_true", help="use the built-in TSP engine")
     arguments = parser.parse_args()
     with patch.dict(sys.modules, {"elkai": None} if arguments.without_elkai else {}):
-        warm_up()
         print("Each cell is ours / the paper's.")
         print_tables(arguments.networks, arguments.largest)
