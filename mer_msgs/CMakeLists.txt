@@ -13,5 +13,14 @@ file(GLOB interfaces CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}
 rosidl_generate_interfaces(${PROJECT_NAME} ${interfaces} DEPENDENCIES ${dependencies})
 drop_missing_include_directories()
 
+# Parsing the same headers for every interface is half of the build, and `make demo` waits for it.
+# In these four targets, Jazzy's generated names do not clash when compiled as one file.
+if(SKBUILD)
+  foreach(support c cpp fastrtps_c fastrtps_cpp)
+    set_target_properties(${PROJECT_NAME}__rosidl_typesupport_${support}
+      PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  endforeach()
+endif()
+
 ament_export_dependencies(rosidl_default_runtime)
 ament_package()
