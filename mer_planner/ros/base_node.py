@@ -20,6 +20,8 @@ from mer_planner.model.values import number
 T = TypeVar("T")
 Check = Callable[[str, Any], T]
 
+_EXIT_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+
 
 class BaseNode(Node):
     """A node of this package."""
@@ -44,7 +46,7 @@ def run(make_node: Callable[[], BaseNode]) -> None:
     """Spin a node until a signal ends it. Bad parameters or input exit with status 2."""
     # rclpy's own handlers would shut the context down before a last message could be sent.
     signals: list[int] = []
-    for signum in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+    for signum in _EXIT_SIGNALS:
         signal.signal(signum, lambda received, _: signals.append(received))
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     try:
@@ -59,6 +61,9 @@ def run(make_node: Callable[[], BaseNode]) -> None:
         while not signals:
             executor.spin_once(timeout_sec=0.1)
     finally:
+        # launch repeats a Ctrl-C, and Python drops its handlers while it exits.
+        for signum in _EXIT_SIGNALS:
+            signal.signal(signum, signal.SIG_IGN)
         node.close()
         # Last results and cancellations need a few more turns to get out.
         deadline = time.monotonic() + 0.1

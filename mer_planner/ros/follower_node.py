@@ -127,7 +127,7 @@ class FollowerNode(BaseNode):
     def _load(self, itinerary: Itinerary) -> None:
         self._mission.load(itinerary)
         self.get_logger().info(
-            f"Route of {len(itinerary.stops)} stops and {len(itinerary.sensors)} sensors"
+            f"New route: {len(itinerary.stops)} points, {len(itinerary.sensors)} sensors"
         )
         if itinerary.sensors and self._mission.tolerance > itinerary.margin:
             self.get_logger().warning(

@@ -128,7 +128,7 @@ class PlannerNode(BaseNode):
             self._drawing.cancel()
         self._drawing = self._artist.submit(draw, scenario, answer)
         self.get_logger().info(
-            f"Planned {len(answer.stops)} stops: {answer.length:.1f} m, {answer.energy.total:.4g} J"
+            f"Planned a route of {answer.length:.1f} m and {answer.energy.total:.4g} J"
         )
 
     def _report(self, error: Exception) -> None:

@@ -117,7 +117,7 @@ def _drive(observer: Observer, nodes: list[NodeProcess]) -> Route:
     wait_for("a route", lambda: observer.route and observer.status.state == MissionStatus.READY)
     route = observer.route
     assert route is not None
-    print(f"Planned {len(route.stops)} stops over {route.length:.1f} m with {route.method}")
+    print(f"Planned {route.length:.1f} m with {route.method}; driving", flush=True)
     wait_for("the robot", lambda: observer.track and observer.start.service_is_ready())
     observer.start.call_async(Trigger.Request())
     while (status := observer.status).state not in (MissionStatus.SUCCEEDED, MissionStatus.PARTIAL):
@@ -128,12 +128,11 @@ def _drive(observer: Observer, nodes: list[NodeProcess]) -> Route:
 
 
 def _show_progress(before: MissionStatus, now: MissionStatus) -> None:
-    """Print a line for each tenth of the stops."""
-    done = 10 * now.stop_index // now.stop_count
-    if done > 10 * before.stop_index // before.stop_count:
+    """Print a line for each tenth of the sensors."""
+    earlier, tenths = (10 * len(status.outcomes) // now.sensor_count for status in (before, now))
+    if tenths > earlier:
         collected = sum(outcome.collected for outcome in now.outcomes)
-        place = f"stop {now.stop_index} of {now.stop_count}"
-        print(f"  [{'#' * done:<10}] {place}, {collected} collected", flush=True)
+        print(f"  [{'#' * tenths:<10}] {collected} of {now.sensor_count} collected", flush=True)
 
 
 def _report(
