@@ -96,6 +96,13 @@ class BoundTable:
             first.append(len(rows))
         return cls(np.array(rows, dtype=np.float64), np.array(first, dtype=np.int64))
 
+    def select(self, sets: Indices) -> "BoundTable":
+        """Return the bounds of some of the sets, in the given order."""
+        counts = np.diff(self.first)[sets]
+        first = np.r_[0, np.cumsum(counts)]
+        rows = np.repeat(self.first[sets] - first[:-1], counts) + np.arange(first[-1])
+        return BoundTable(self.rows[rows], first)
+
     @property
     def owners(self) -> Indices:
         """The set that each row belongs to."""

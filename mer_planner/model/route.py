@@ -56,6 +56,9 @@ class Route:
         margin: How far from a stop its sensors are still heard, in metres.
         sensor_energy: The joules that each sensor spends, by id.
         seed: The seed that it was planned with.
+        stop_reason: Why the search ended: "finished", "time_limit", "iteration_limit",
+            "cancelled", or "optimal" when that is proved.
+        lower_bound: Joules that no route can get below, if the method proves such a figure.
     """
 
     method: str
@@ -66,6 +69,8 @@ class Route:
     margin: float = 0.0
     sensor_energy: Mapping[str, float] = field(default_factory=dict, repr=False)
     seed: int | None = None
+    stop_reason: str | None = None
+    lower_bound: float | None = None
 
     @classmethod
     def of(cls, scenario: Scenario, method: str, tours: Iterable[Tour]) -> "Route":

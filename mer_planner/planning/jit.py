@@ -31,7 +31,12 @@ def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It is cached on disk and releases the GIL."""
     usual_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _cache_folder()
     try:
-        options = {"cache": bool(_cache_folder()), "nogil": True, **_OPTIONS}
+        options = {
+            "cache": bool(_cache_folder()),
+            "nogil": True,
+            "no_cfunc_wrapper": True,
+            **_OPTIONS,
+        }
         return cast("Function", numba.njit(**options)(function))
     finally:
         numba.config.CACHE_DIR = usual_folder
@@ -45,6 +50,13 @@ def compiled(function: Function) -> Function:
 def inlined(function: Function) -> Function:
     """Like `compiled`, for a function so small that calling it would cost more than its body."""
     return cast("Function", register_jitable(forceinline=True, **_OPTIONS)(function))
+
+
+def cache_lacks(function: Callable[..., Any]) -> bool:
+    """Whether there is a cache, and this kernel is not in it yet."""
+    folder = _cache_folder()
+    is_missing = folder and not any(Path(folder).glob(f"*/*.{function.__name__}-*.nbc"))
+    return bool(is_missing) and not numba.config.DISABLE_JIT
 
 
 @cache

@@ -1,5 +1,5 @@
 """The names of the planning methods, which are cheap to import."""
 
-METHODS = ("three-step", "tsp", "tspn")
-DEFAULT_METHOD = "three-step"
-COMPARED_METHODS = ("tsp", "tspn", "three-step")
+METHODS = ("refined", "exact", "three-step", "tsp", "tspn")
+DEFAULT_METHOD = "refined"
+COMPARED_METHODS = ("tsp", "tspn", "three-step", "refined")

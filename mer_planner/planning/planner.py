@@ -1,6 +1,6 @@
 """The entry point to all methods. The solvers are imported late: they take a while to load."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from numbers import Integral
 
@@ -10,9 +10,9 @@ from mer_planner.model import (
     Route,
     Scenario,
     check_route,
-    random_scenario,
 )
 from mer_planner.model.values import positive
+from mer_planner.planning.budget import Budget
 from mer_planner.planning.methods import COMPARED_METHODS, DEFAULT_METHOD, METHODS
 
 
@@ -22,31 +22,48 @@ def plan(
     *,
     time_limit: float | None = None,
     seed: int = 0,
+    iteration_limit: int | None = None,
+    previous: Route | None = None,
+    on_progress: Callable[[float, float], None] | None = None,
+    cancelled: Callable[[], bool] | None = None,
 ) -> Route:
     """Plan where to stop and in what order. The route has passed `check_route`.
 
+    The paper's methods always run to their end, and use only the seed.
+
     Args:
         scenario: The sensors and the robot.
-        method: "three-step", or one of its baselines "tsp" and "tspn".
-        time_limit: Seconds to search for. The paper's methods always run to their end.
-        seed: The same seed gives the same route.
+        method: "refined", "exact", the paper's "three-step", or its baselines "tsp" and "tspn".
+        time_limit: Seconds to plan for, once the solver is loaded.
+        seed: The same seed gives the same route, unless the time limit shapes the search.
+        iteration_limit: How many trials to make. With neither limit, the size decides.
+        previous: A route from before a small change. "refined" then only mends it, which is quick.
+        on_progress: Gets the share of the work done and the least energy so far, now and then.
+        cancelled: Is asked now and then. If it says yes, the best route so far is returned.
 
     Raises:
         InputError: An argument is wrong, or no route satisfies the scenario.
         PlanningError: A solver failed.
     """
-    _check_request(scenario, method, time_limit, seed)
-    from mer_planner.planning import three_step
-    from mer_planner.planning.problem import Problem
+    if method not in METHODS:
+        raise InputError(f"method must be one of {', '.join(METHODS)}, not {method!r}")
+    if scenario.robot.count > 1:
+        count = scenario.robot.count
+        raise InputError(f"robot: count is {count}, but {method} plans for one robot")
+    seed = _whole_number("seed", seed, 0)
+    budget = Budget(on_progress=on_progress, cancelled=cancelled)
+    if time_limit is not None:
+        budget.seconds = positive("time_limit", time_limit)
+    if iteration_limit is not None:
+        budget.iterations = _whole_number("iteration_limit", iteration_limit, 1)
 
-    solvers = {"three-step": three_step.three_step, "tsp": three_step.tsp, "tspn": three_step.tspn}
-    problem = Problem.of(scenario)
-    solution = solvers[method](problem, int(seed))
-    route = Route.of(scenario, method, [solution.tour(scenario, problem)])
+    from mer_planner.planning.solvers import solve
+
+    route = solve(scenario, method, seed, budget, previous)
     _check_battery(scenario, route)
     if faults := check_route(scenario, route):
         raise PlanningError(f"{method} produced a wrong route: {faults[0]}")
-    return replace(route, seed=int(seed))
+    return route
 
 
 def compare(
@@ -63,24 +80,15 @@ def compare(
 
 def warm_up() -> None:
     """Load the solvers, and compile them if need be, so that the next plan starts at once."""
-    from mer_planner.planning.tsp.chained import chained_lin_kernighan
+    from mer_planner.planning.precompile import load_kernels
 
-    scenario = random_scenario(8)
-    plan(scenario)
-    chained_lin_kernighan(scenario.positions.copy(), False, 0)
+    load_kernels()
 
 
-def _check_request(scenario: Scenario, method: str, time_limit: float | None, seed: object) -> None:
-    if method not in METHODS:
-        raise InputError(f"method must be one of {', '.join(METHODS)}, not {method!r}")
-    if time_limit is not None:
-        positive("time_limit", time_limit)
-    if not isinstance(seed, Integral) or seed < 0:
-        raise InputError(f"seed must be a whole number from 0 up, not {seed!r}")
-    if scenario.robot.count > 1:
-        raise InputError(
-            f"robot: count is {scenario.robot.count}, but {method} plans for one robot"
-        )
+def _whole_number(name: str, value: object, least: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"{name} must be a whole number from {least} up, not {value!r}")
+    return int(value)
 
 
 def _check_battery(scenario: Scenario, route: Route) -> None:

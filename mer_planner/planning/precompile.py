@@ -1,6 +1,64 @@
-"""Compile the solvers now rather than at first use: `python -m mer_planner.planning.precompile`."""
+"""Load every kernel, and compile those that are not cached yet.
 
-from mer_planner.planning import warm_up
+To do that ahead of first use, run `python -m mer_planner.planning.precompile`.
+"""
+
+import subprocess
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from functools import cache
+
+import numpy as np
+
+from mer_planner.model import random_scenario
+from mer_planner.planning.budget import Budget, usable_cores
+from mer_planner.planning.exact import branch_and_bound
+from mer_planner.planning.jit import cache_lacks
+from mer_planner.planning.placement import place_stops
+from mer_planner.planning.problem import Problem
+from mer_planner.planning.search.anneal import anneal
+from mer_planner.planning.search.lanes import search
+from mer_planner.planning.solution import Solution
+from mer_planner.planning.tsp.chained import chained_lin_kernighan
+
+
+@cache
+def load_kernels() -> None:
+    """Run each kernel once on a tiny network, so that none is loaded against a time limit."""
+    with _search_compiling_elsewhere():
+        scenario = random_scenario(4, density=0.2)
+        problem = Problem.of(scenario)
+        order = chained_lin_kernighan(problem.positions, False, 0)
+        solution = Solution(order, place_stops(problem, order))
+        solution.tour(scenario, problem)
+        branch_and_bound(problem, solution, Budget())
+    load_search()
+
+
+def load_search() -> None:
+    """Run the kernels of the joint search, which are half of all there is to compile."""
+    problem = Problem.of(random_scenario(4, density=0.2))
+    search(problem, Solution(np.arange(4), problem.nearest), 0, Budget(iterations=1))
+
+
+@contextmanager
+def _search_compiling_elsewhere() -> Iterator[None]:
+    """Have a second core fill the cache meanwhile. If that fails, the caller compiles it all."""
+    helper = None
+    if cache_lacks(anneal) and usable_cores() > 1:
+        command = [sys.executable, "-c", f"from {__spec__.name} import load_search; load_search()"]
+        with suppress(OSError):
+            helper = subprocess.Popen(command, stdin=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    try:
+        yield
+        if helper is not None:
+            helper.wait()
+    finally:
+        if helper is not None:
+            helper.kill()
+            helper.wait()
+
 
 if __name__ == "__main__":
-    warm_up()
+    load_kernels()

@@ -1,7 +1,7 @@
 """A scenario as arrays, in the form that every solver works on."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -99,6 +99,20 @@ class Problem:
 
     def __len__(self) -> int:
         return len(self.positions)
+
+    def part(self, sensors: Indices, ends: Floats) -> "Problem":
+        """Return the problem of serving only `sensors`, on the way between two `ends`."""
+        return replace(
+            self,
+            positions=self.positions[sensors],
+            ends=ends,
+            regions=self.regions.select(sensors),
+            reaches=self.reaches[sensors],
+            inner=self.inner[sensors],
+            nearest=self.nearest[sensors],
+            coefficients=self.coefficients[sensors],
+            exponents=self.exponents[sensors],
+        )
 
     def transmission(self, offsets: Floats) -> Floats:
         """Return what each sensor spends beyond its fixed energy."""

@@ -21,10 +21,18 @@ _SLACK = TOLERANCE / 20
 
 @dataclass(frozen=True)
 class Solution:
-    """The order in which to serve the sensors, and each sensor's offset to its stop."""
+    """The order in which to serve the sensors, and each sensor's offset to its stop.
+
+    A method that proves how little any route can take gives that as `lower_bound`.
+    """
 
     order: Indices
     offsets: Floats
+    lower_bound: float | None = None
+
+    def energy(self, problem: Problem) -> float:
+        """Return its energy, less the fixed energies."""
+        return problem.energy(self.order, self.offsets)
 
     def tour(self, scenario: Scenario, problem: Problem) -> Tour:
         """Lay out the stops, with one stop for the sensors whose points coincide."""

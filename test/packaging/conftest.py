@@ -109,13 +109,13 @@ def wheels_ros(tmp_path_factory, pyproject, msgs_pyproject):
 def assert_mer_works(shell):
     """Plan a case with a known answer: out to the near edge of one ball, and back."""
 
-    def check(**env):
+    def check(*options, **env):
         (shell.folder / "field.yaml").write_text(
             "robot: {start: [0, 0]}\n"
             "defaults: {radio: {distance_coefficient: 0}}\n"
             "sensors: [{id: a, position: [5, 0], communication_set: {type: ball, radius: 1}}]\n"
         )
-        shell("mer", "plan", "field.yaml", "-o", "route.json", **env)
+        shell("mer", "plan", "field.yaml", "-o", "route.json", *options, **env)
         route = json.loads((shell.folder / "route.json").read_text())
         assert route["energy"]["total"] == pytest.approx(8, rel=1e-4)
 

@@ -35,4 +35,4 @@ def test_plain_colcon_build_installs_both_packages(shell, wheels_ros, pyproject,
         assert os.access(executable, os.X_OK)
         # Under another name than __main__, the script imports its node and does not start it.
         shell("python", "-c", f"import runpy; runpy.run_path({str(executable)!r})")
-    assert_mer_works(NUMBA_DISABLE_JIT="1")
+    assert_mer_works("--method", "three-step", NUMBA_DISABLE_JIT="1")

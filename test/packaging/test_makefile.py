@@ -39,7 +39,7 @@ def test_without_wheels_make_says_so_and_installs_the_planner(
     assert "ROS 2 has no PyPI wheels for Linux aarch64" in output
     shell.activate(project / ".venv")
     assert "No module named 'rclpy'" in shell("python", "-c", "import rclpy", status=1)
-    assert_mer_works()
+    assert_mer_works("--method", "three-step", NUMBA_DISABLE_JIT="1")
 
 
 def test_a_sourced_ros_is_used_instead_of_the_wheels(shell, project, make, wheels_ros):

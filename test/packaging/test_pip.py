@@ -42,4 +42,4 @@ def test_git_url_gives_a_working_mer(shell, source, pyproject, assert_mer_works)
     shell.create_venv("pip", *pyproject["project"]["dependencies"])
     install(shell, f"git+{source.as_uri()}")
 
-    assert_mer_works(NUMBA_DISABLE_JIT="1")
+    assert_mer_works("--method", "three-step", NUMBA_DISABLE_JIT="1")

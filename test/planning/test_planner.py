@@ -19,7 +19,6 @@ from mer_planner import (
     plan,
     random_scenario,
 )
-from mer_planner.planning.solution import Solution
 
 
 @pytest.mark.parametrize(
@@ -49,7 +48,14 @@ def test_an_energy_beyond_any_float_is_named():
 
 
 @pytest.mark.parametrize(
-    "arguments", [{"method": "best"}, {"time_limit": 0}, {"time_limit": np.nan}, {"seed": -1}]
+    "arguments",
+    [
+        {"method": "best"},
+        {"time_limit": 0},
+        {"time_limit": np.nan},
+        {"seed": -1},
+        {"iteration_limit": 0},
+    ],
 )
 def test_a_bad_argument_is_named(arguments):
     with pytest.raises(InputError, match=next(iter(arguments))):
@@ -66,12 +72,9 @@ def test_a_battery_or_a_fleet_is_never_ignored(robot, message):
 
 
 def test_a_wrong_route_never_leaves_plan(monkeypatch):
-    def astray(problem, _seed):
-        return Solution(np.arange(len(problem)), problem.nearest + 5)
-
-    monkeypatch.setattr("mer_planner.planning.three_step.tsp", astray)
+    monkeypatch.setattr("mer_planner.planning.three_step.place_stops", lambda p, _: p.nearest + 5)
     with pytest.raises(PlanningError, match="outside its communication set"):
-        plan(random_scenario(4), "tsp")
+        plan(random_scenario(4), "three-step")
 
 
 def test_every_point_within_the_margin_hears_the_sensor(mixed_network, setting):

@@ -1,3 +1,4 @@
+import platform
 from itertools import permutations
 
 import numpy as np
@@ -6,7 +7,10 @@ import pytest
 from mer_planner.planning.tsp import chained_lin_kernighan, lkh, shortest_order
 
 NO_ENDS = np.empty((0, 3))
-ENGINES = pytest.mark.parametrize("engine", [chained_lin_kernighan, lkh.solve])
+needs_elkai = pytest.mark.skipif(platform.machine() != "x86_64", reason="elkai is for x86-64 only")
+ENGINES = pytest.mark.parametrize(
+    "engine", [chained_lin_kernighan, pytest.param(lkh.solve, marks=needs_elkai)]
+)
 
 
 def length(points, ends, order):
@@ -37,6 +41,7 @@ def test_a_grid_with_repeated_points_is_toured_optimally_at_any_scale(engine, sp
     assert length(points, NO_ENDS, order) == pytest.approx(72 * spacing)
 
 
+@needs_elkai
 def test_our_engine_keeps_up_with_lkh_on_clusters():
     random = np.random.default_rng(3)
     points = (random.uniform(0, 50, (12, 1, 3)) + random.normal(size=(12, 15, 3))).reshape(-1, 3)

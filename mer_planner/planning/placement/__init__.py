@@ -2,6 +2,8 @@
 
 import logging
 
+import numpy as np
+
 from mer_planner.model import PlanningError
 from mer_planner.model.bounds import Floats, Indices
 from mer_planner.planning.placement import interior
@@ -18,6 +20,7 @@ def place_stops(problem: Problem, order: Indices) -> Floats:
     if problem.energy_per_meter == 0 or problem.length(order, problem.nearest) == 0:
         return problem.nearest
     network, offsets = problem.network, problem.nearest.copy()
+    order = np.ascontiguousarray(order)  # another layout would be compiled separately
     energy, error = interior.place(network, order, new_cones(network), _TOLERANCE, offsets)
     # Where the nearest points are optimal, they are so exactly and not just to a tolerance.
     choices = [problem.nearest, problem.pulled_inside(offsets)]

@@ -1,5 +1,7 @@
 """Our own TSP engine: kick the tour, repair it by Lin-Kernighan, and keep it if it is no longer."""
 
+import numpy as np
+
 from mer_planner.model.bounds import Floats, Indices
 from mer_planner.planning.chance import Dice, below, new_dice
 from mer_planner.planning.jit import compiled, inlined, kernel
@@ -24,18 +26,40 @@ from mer_planner.planning.tsp.lin_kernighan import (
 
 _KICKS_PER_POINT = 5
 _FEWEST_KICKS, _MOST_KICKS = 500, 20_000
-_STEPS_PER_CALL = 200  # Python notices Ctrl-C only between calls
+_STEPS_PER_CALL = 64
 _WALK = 12
 
 
 def chained_lin_kernighan(points: Floats, tied: bool, seed: int) -> Indices:
     """Find a short cycle through four or more points, using the edge from 0 to 1 if `tied`."""
-    graph, cycle = candidate_graph(points, tied), new_cycle(greedy_cycle(points, tied))
-    agenda, dice = full_agenda(cycle.order), new_dice(seed)
-    kicks = min(max(_KICKS_PER_POINT * len(points), _FEWEST_KICKS), _MOST_KICKS)
-    while kicks > 0:
-        kicks -= _advance(graph, cycle, agenda, dice, _STEPS_PER_CALL)
-    return cycle.order
+    tour = TourSearch(candidate_graph(points, tied), greedy_cycle(points, tied), new_dice(seed))
+    while tour.kicks < min(max(_KICKS_PER_POINT * len(points), _FEWEST_KICKS), _MOST_KICKS):
+        tour.advance()
+    return tour.order
+
+
+class TourSearch:
+    """A cycle that gets shorter with each call of `advance`, which takes about a millisecond."""
+
+    def __init__(self, graph: Graph, order: Indices, dice: Dice) -> None:
+        self._graph, self._dice = graph, dice
+        self._cycle, self._agenda = new_cycle(order), full_agenda(order)
+        self.kicks = 0
+
+    @property
+    def order(self) -> Indices:
+        """The points in the order of the cycle."""
+        return self._cycle.order
+
+    @property
+    def length(self) -> float:
+        """The length of the cycle."""
+        points = self._graph.points[self.order]
+        return float(np.linalg.norm(points - np.roll(points, 1, axis=0), axis=1).sum())
+
+    def advance(self) -> None:
+        """Improve the first tour until it is a local optimum, and from then on kick it."""
+        self.kicks += _advance(self._graph, self._cycle, self._agenda, self._dice, _STEPS_PER_CALL)
 
 
 @kernel

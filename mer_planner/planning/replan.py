@@ -1,0 +1,73 @@
+"""Carry a previous route over to a scenario that has changed a little."""
+
+import math
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from mer_planner.model import Route, Scenario
+from mer_planner.model.bounds import Indices
+from mer_planner.model.sets.base import TOLERANCE
+from mer_planner.planning.placement import place_stops
+from mer_planner.planning.problem import Problem
+from mer_planner.planning.solution import Solution
+
+_MOST_CHANGED = 0.25  # share of the sensors; beyond it a fresh plan is better
+_MOVED = 0.2  # of a leash
+_AROUND_A_CHANGE = 12  # sensors
+
+
+def carry_over(
+    scenario: Scenario, problem: Problem, previous: Route
+) -> tuple[Solution, Indices] | None:
+    """Return the old route with the changes patched in, and the sensors near them.
+
+    Returns None if too much has changed.
+    """
+    if not _is_same_trip(scenario, previous):
+        return None
+    visits = {name: stop.position for stop in previous.stops for name in stop.sensors}
+    place_of = {name: place for place, name in enumerate(visits)}
+    places = np.array([place_of.get(sensor.id, -1) for sensor in scenario.sensors], dtype=float)
+    points = np.array([visits.get(sensor.id, sensor.point) for sensor in scenario.sensors])
+    offsets = points - scenario.positions
+    low, high = scenario.altitude_band
+    spends_the_same = [
+        math.isclose(
+            spent := sensor.radio.energy(gap), previous.sensor_energy.get(sensor.id, spent)
+        )
+        for sensor, gap in zip(
+            scenario.sensors, np.linalg.norm(offsets, axis=1).tolist(), strict=True
+        )
+    ]
+    kept = (places >= 0) & spends_the_same & (problem.regions.excess(offsets) <= TOLERANCE)
+    kept &= (low - TOLERANCE <= points[:, 2]) & (points[:, 2] <= high + TOLERANCE)
+    if (~kept).sum() > _MOST_CHANGED * len(problem):
+        return None
+
+    offsets[~kept] = problem.nearest[~kept]
+    points = scenario.positions + offsets
+    # A new or changed sensor goes after the nearest stop; the search then finds its real place.
+    places[~kept] = places[kept][KDTree(points[kept]).query(points[~kept])[1]] + 0.5
+    kept_ids = {scenario.sensors[index].id for index in np.flatnonzero(kept).tolist()}
+    changes = [*points[~kept], *(point for name, point in visits.items() if name not in kept_ids)]
+    if (ends := scenario.robot.endpoints) and ends[0] != previous.stops[0].position:
+        changes += [ends[0], previous.stops[0].position]
+    order = np.argsort(places, kind="stable")
+    placed = place_stops(problem, order)
+    # A set that has grown still holds its old stop. It shows when the stop is placed anew.
+    changes += [*points[np.linalg.norm(placed - offsets, axis=1) > _MOVED * problem.leashes]]
+    near = min(_AROUND_A_CHANGE, len(problem))
+    focus = np.unique(KDTree(points).query(np.reshape(changes, (-1, 3)), near)[1])
+    return Solution(order, placed), focus
+
+
+def _is_same_trip(scenario: Scenario, previous: Route) -> bool:
+    """Whether the frame, the cost of motion and the destination stand. The start may have moved."""
+    if not previous.stops or previous.frame != scenario.frame:
+        return False
+    robot, stops = scenario.robot, previous.stops
+    end = robot.endpoints[1] if robot.endpoints else stops[0].position
+    return math.dist(end, stops[-1].position) <= TOLERANCE and math.isclose(
+        previous.energy.motion, robot.energy_per_meter * previous.length, rel_tol=1e-6
+    )

@@ -1,0 +1,1 @@
+"""The joint search over the order of the stops and their positions."""

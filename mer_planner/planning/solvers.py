@@ -1,0 +1,80 @@
+"""Runs a method on a scenario, and tells why it ended."""
+
+import math
+import time
+from dataclasses import replace
+
+from mer_planner.model import Route, Scenario
+from mer_planner.planning import three_step
+from mer_planner.planning.budget import Budget
+from mer_planner.planning.exact import GAP, branch_and_bound
+from mer_planner.planning.precompile import load_kernels
+from mer_planner.planning.problem import Problem
+from mer_planner.planning.refined import is_trivial, mended, refined, usual_iterations
+from mer_planner.planning.replan import carry_over
+from mer_planner.planning.solution import Solution
+
+_PAPERS_METHODS = {
+    "three-step": three_step.three_step,
+    "tsp": three_step.tsp,
+    "tspn": three_step.tspn,
+}
+_EXACT_SECONDS = 600.0  # when no limit is given; the tree would otherwise grow until memory ends
+
+
+def solve(
+    scenario: Scenario, method: str, seed: int, budget: Budget, previous: Route | None
+) -> Route:
+    """Return the route that a method finds, not yet checked."""
+    if method not in _PAPERS_METHODS:
+        load_kernels()
+        budget.started = time.monotonic()
+    problem = Problem.of(scenario)
+    # Laying out the stops and checking them takes about as long as that did.
+    budget.reserve = 1.7 * budget.elapsed
+    budget.fixed_energy = math.fsum(sensor.radio.fixed_energy for sensor in scenario.sensors)
+
+    if method in _PAPERS_METHODS:
+        solution, reason = _PAPERS_METHODS[method](problem, seed), "finished"
+    elif method == "exact":
+        solution, reason = _exact(problem, seed, budget)
+    else:
+        solution, reason = _refined(scenario, problem, seed, budget, previous)
+    route = Route.of(scenario, method, [solution.tour(scenario, problem)])
+    if solution.lower_bound is not None:
+        bound = min(solution.lower_bound + budget.fixed_energy, route.energy.total)
+        route = replace(route, lower_bound=bound)
+    return replace(route, seed=seed, stop_reason=reason)
+
+
+def _refined(
+    scenario: Scenario, problem: Problem, seed: int, budget: Budget, previous: Route | None
+) -> tuple[Solution, str]:
+    reason = "iteration_limit" if math.isfinite(budget.iterations) else "time_limit"
+    if previous is not None and (carried := carry_over(scenario, problem, previous)):
+        solution, reason = mended(problem, *carried, seed, budget), "finished"
+    else:
+        if math.isinf(min(budget.seconds, budget.iterations)):
+            budget.iterations, budget.stops_when_easy = usual_iterations(problem), True
+            reason = "finished"
+        solution = refined(problem, seed, budget)
+    if is_trivial(problem, solution):
+        return solution, "finished"
+    return solution, "cancelled" if budget.halted else "time_limit" if budget.is_over else reason
+
+
+def _exact(problem: Problem, seed: int, budget: Budget) -> tuple[Solution, str]:
+    if math.isinf(budget.seconds):
+        budget.seconds = _EXACT_SECONDS
+    iterations = min(budget.iterations, usual_iterations(problem))
+    first_half = replace(budget, seconds=budget.seconds / 2, iterations=iterations)
+    first_half.on_progress = None
+    solution = refined(problem, seed, first_half)
+    budget.halted = first_half.halted
+    budget.found(energy := solution.energy(problem))
+    if is_trivial(problem, solution):
+        return replace(solution, lower_bound=energy * (1 - GAP)), "optimal"
+    solution = branch_and_bound(problem, solution, budget)
+    if (solution.lower_bound or 0.0) >= solution.energy(problem) * (1 - GAP):
+        return solution, "optimal"
+    return solution, "cancelled" if budget.halted else "time_limit"
