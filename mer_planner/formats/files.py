@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
 
+from mer_planner.formats.cetsp import scenario_from_cetsp
 from mer_planner.formats.documents import dump_json, dump_yaml, parse_json, parse_yaml
 from mer_planner.formats.route_file import route_from_document, route_to_document
 from mer_planner.formats.scenario_file import scenario_from_document, scenario_to_document
@@ -22,6 +23,7 @@ SCENARIO_READERS: dict[str, ScenarioReader] = {
     ".csv": scenario_from_table,
     ".tsv": scenario_from_table,
     ".txt": scenario_from_table,
+    ".cetsp": lambda path, _ball: scenario_from_cetsp(read_text(path)),
 }
 SCENARIO_WRITERS: dict[str, Callable[[Scenario], str]] = {
     ".yaml": lambda scenario: dump_yaml(scenario_to_document(scenario)),
@@ -34,7 +36,7 @@ ROUTE_WRITERS: dict[str, Callable[[Route], str]] = {
 
 
 def load_scenario(path: str | PathLike[str], *, radius: float | None = None) -> Scenario:
-    """Read a scenario from YAML, JSON or a table. `radius` gives a ball to sensors with no set."""
+    """Read a scenario by its extension. `radius` gives a ball to sensors that have no set."""
     ball = None if radius is None else Ball(radius)
     with naming(path) as file:
         return SCENARIO_READERS[extension(file, SCENARIO_READERS)](file, ball)
