@@ -1,15 +1,18 @@
 """Notices, progress and errors on stderr, and the exit status."""
 
 import logging
-from collections.abc import Iterator
+import signal
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 import typer
 from rich.console import Console
+from rich.progress import BarColumn, Progress, TextColumn
 from rich.text import Text
 
 from mer_planner.model import InputError, PlanningError
+from mer_planner.report.wording import figure_of
 
 BAD_INPUT, FAILED = 2, 1
 
@@ -41,13 +44,46 @@ def reporting() -> Iterator[None]:
 
 
 @contextmanager
-def planning(source: Path) -> Iterator[None]:
-    """Show a spinner on a terminal, and name the file if it has no feasible route."""
+def planning(source: Path) -> Iterator[Callable[[float, float], None]]:
+    """Show progress on a terminal, and name the file if it has no feasible route."""
+    columns = (TextColumn("Planning"), BarColumn(), TextColumn("{task.description}"))
+    bar = Progress(*columns, console=_stderr, transient=True, disable=not _stderr.is_terminal)
+    task = bar.add_task("", total=None)
+
+    def show(done: float, energy: float) -> None:
+        bar.update(task, total=1, completed=done, description=f"{figure_of(energy)} J")
+
     try:
-        with _stderr.status("Planning"):
-            yield
+        with bar:
+            yield show
     except InputError as error:
         raise InputError(f"cannot plan {source}: {error}") from None
+
+
+@contextmanager
+def interruption() -> Iterator[Callable[[], bool]]:
+    """Give a function that tells of a Ctrl-C.
+
+    Until a search asks it there is no route to keep, so Ctrl-C aborts as usual. So does a second.
+    """
+    usual, asked, pressed = signal.getsignal(signal.SIGINT), False, False
+
+    def on_signal(_number: int, _frame: object) -> None:
+        nonlocal pressed
+        if pressed or not asked:
+            raise KeyboardInterrupt
+        pressed = True
+
+    def interrupted() -> bool:
+        nonlocal asked
+        asked = True
+        return pressed
+
+    signal.signal(signal.SIGINT, on_signal)
+    try:
+        yield interrupted
+    finally:
+        signal.signal(signal.SIGINT, usual)
 
 
 def _say(label: str, style: str, message: str) -> None:

@@ -1,5 +1,7 @@
 """The `mer` commands. Each imports what it needs when it runs, so that `--help` is quick."""
 
+import atexit
+import gc
 from pathlib import Path
 from time import perf_counter
 from typing import Annotated
@@ -18,7 +20,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 
-_SCENARIO_HELP = "A scenario (.yaml, .json) or a table of id, x, y and maybe z (.csv, .tsv, .txt)."
+_SCENARIO_HELP = "A scenario (.yaml, .json, .cetsp) or a table of id, x, y, z (.csv, .tsv, .txt)."
 
 Input = Annotated[Path, typer.Argument(metavar="INPUT", help=_SCENARIO_HELP)]
 Radius = Annotated[
@@ -26,7 +28,7 @@ Radius = Annotated[
     typer.Option(metavar="METRES", help="Give a ball of this radius to sensors that have no set."),
 ]
 TimeLimit = Annotated[
-    float | None, typer.Option(metavar="SECONDS", help="How long a method may search.")
+    float | None, typer.Option(metavar="SECONDS", help="How long to search. Default: by the size.")
 ]
 Seed = Annotated[int, typer.Option(metavar="N", help="The seed of all random choices.")]
 
@@ -63,10 +65,14 @@ def plan(
         str, typer.Option(metavar="NAME", help=f"One of {', '.join(METHODS)}.")
     ] = DEFAULT_METHOD,
     time_limit: TimeLimit = None,
+    iteration_limit: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="How many trials to make. With --seed, a run repeats."),
+    ] = None,
     seed: Seed = 0,
     radius: Radius = None,
 ) -> None:
-    """Plan a route and sum it up."""
+    """Plan a route and sum it up. Ctrl-C ends the search and keeps the best route so far."""
     from mer_planner import formats, planning
     from mer_planner.cli import console, summary
     from mer_planner.cli.outputs import ROUTE_OUTPUTS, check_outputs, write_route
@@ -74,9 +80,17 @@ def plan(
     with console.reporting():
         check_outputs(outputs or [], ROUTE_OUTPUTS, source)
         scenario = formats.load_scenario(source, radius=radius)
-        with console.planning(source):
+        with console.planning(source) as show_progress, console.interruption() as interrupted:
             began = perf_counter()
-            route = planning.plan(scenario, method, time_limit=time_limit, seed=seed)
+            route = planning.plan(
+                scenario,
+                method,
+                time_limit=time_limit,
+                iteration_limit=iteration_limit,
+                seed=seed,
+                on_progress=show_progress,
+                cancelled=interrupted,
+            )
         summary.print_route(route, perf_counter() - began)
         for output in outputs or []:
             write_route(scenario, route, output)
@@ -152,4 +166,8 @@ def generate(
 
 def main() -> None:
     """Run the command that the process was started with."""
+    # Importing numba and scipy makes a great many objects and no garbage. Looking for some among
+    # them, at the start and again on exit, would take a third of a second.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     app(prog_name="mer")

@@ -21,6 +21,12 @@ def print_route(route: Route, seconds: float) -> None:
         f"  Energy  {figure_of(energy.total)} J (motion {figure_of(energy.motion)} J, "
         f"transmission {figure_of(energy.transmission)} J)"
     )
+    if route.stop_reason == "optimal":
+        print("  This route is optimal")
+    elif route.lower_bound is not None:
+        print(f"  Not proved optimal; no route takes less than {figure_of(route.lower_bound)} J")
+    if route.stop_reason == "cancelled":
+        print("  Interrupted: this is the best route found so far")
 
 
 def print_verdict(route: Route) -> None:

@@ -9,7 +9,7 @@ from typer.testing import CliRunner
 from mer_planner import __version__, planning
 from mer_planner.cli.main import app
 from mer_planner.formats import load_route, load_scenario, save_scenario
-from mer_planner.model import PlanningError, random_scenario
+from mer_planner.model import PlanningError, check_route, random_scenario
 
 
 @pytest.fixture(autouse=True)
@@ -117,3 +117,27 @@ def test_the_command_starts_without_the_heavy_libraries():
     assert result.stdout == f"mer {__version__}\n"
     imported = {line.split()[-1] for line in result.stderr.splitlines()}
     assert not imported & {"cvxpy", "matplotlib", "numba", "pydantic", "scipy"}
+
+
+def test_ctrl_c_writes_the_best_route_so_far(tmp_path):
+    field, output = tmp_path / "field.json", tmp_path / "route.json"
+    save_scenario(random_scenario(200), field)
+    # The signal comes once the search has looked for it a few times, however slow the machine is.
+    program = """
+import itertools, signal
+from mer_planner.cli.main import main
+from mer_planner.planning.budget import Budget
+poll, polls = Budget.poll, itertools.count()
+def poll_then_press(budget):
+    poll(budget)
+    if budget.cancelled and next(polls) == 5:
+        signal.raise_signal(signal.SIGINT)
+Budget.poll = poll_then_press
+main()
+"""
+    command = [sys.executable, "-c", program, "plan", field, "-o", output, "--time-limit", "3600"]
+    printed = subprocess.check_output(command, text=True)
+    route = load_route(output)
+    assert "best route found so far" in printed
+    assert route.stop_reason == "cancelled"
+    assert check_route(random_scenario(200), route) == []
