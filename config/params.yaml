@@ -3,10 +3,11 @@
 
 /**/planner_node:
   ros__parameters:
-    # method: three-step          # unset: the same as `mer plan`
+    # method: refined             # unset: the same as `mer plan`
     # time_limit: 2.0
+    # iteration_limit: 100000
     seed: 0
-    quiet_time: 0.3               # without a change, before planning begins
+    quiet_time: 0.05              # without a change, before planning begins
     # Each of these overrides the robot block that comes with the sensors.
     # robot:
     #   energy_per_meter: 1.0

@@ -10,3 +10,9 @@ float64 margin
 
 # Where the frame lies on the globe, if known.
 Origin[<=1] origin
+
+# Why the search ended: finished, time_limit, iteration_limit, or optimal when that is proved.
+string stop_reason
+
+# Joules that no route can get below, or 0 if the method proves no such figure.
+float64 lower_bound

@@ -20,7 +20,7 @@ from mer_planner.ros.markers import draw
 from mer_planner.ros.network import Network, listed
 from mer_planner.ros.route_messages import path_to_ros, route_to_ros
 from mer_planner.ros.topics import LATCHED, NetworkListener
-from mer_planner.ros.worker import Answer, Job, Request, Worker
+from mer_planner.ros.worker import Answer, Job, Progress, Request, Worker
 
 _ROBOT_PARAMETERS = {
     "energy_per_meter": "Joules per metre driven.",
@@ -43,9 +43,12 @@ class PlannerNode(BaseNode):
         self._time_limit = self.parameter(
             "time_limit", None, optional(positive), "Seconds to search. Unset: the method's own."
         )
+        self._iteration_limit = self.parameter(
+            "iteration_limit", None, optional(whole_number(1)), "Trials to make. Unset: no limit."
+        )
         self._seed = self.parameter("seed", 0, whole_number(0), "The seed of the search.")
         self._quiet_time = self.parameter(
-            "quiet_time", 0.3, not_negative, "Seconds without a change before planning begins."
+            "quiet_time", 0.05, not_negative, "Seconds without a change before planning begins."
         )
         self._robot_overrides = self._declare_robot()
 
@@ -54,12 +57,13 @@ class PlannerNode(BaseNode):
         self._markers = self.create_publisher(MarkerArray, "markers", LATCHED)
         self._listener = NetworkListener(self, self._on_change)
         serve(self, PlanRoute, "plan_route", self._on_goal)
-        self._timer = self.wall_timer(0.05, self._tick)
+        self._timer = self.wall_timer(0.01, self._tick)
 
         self._changed_at: float | None = time.monotonic()
         self._job: Job | None = None
         self._goals: dict[Goal, Job] = {}
         self._published: Scenario | None = None
+        self._last_route: Route | None = None
         # Drawing thousands of sets takes seconds, which the executor cannot spare.
         self._artist = ThreadPoolExecutor(max_workers=1)
         self._drawing: Future[MarkerArray] | None = None
@@ -113,8 +117,9 @@ class PlannerNode(BaseNode):
             return
         if scenario != self._published:
             self.get_logger().info(f"Planning for {len(scenario.sensors)} sensors")
-            request = Request(scenario, self._method, self._time_limit, self._seed)
-            self._job = self._worker.submit(request, partial(self._publish, scenario))
+            limits = self._time_limit, self._seed, self._iteration_limit
+            request = Request(scenario, self._method, *limits, previous=self._last_route)
+            self._job = self._worker.submit(Job(request, partial(self._publish, scenario)))
 
     def _publish(self, scenario: Scenario, answer: Answer) -> None:
         if not isinstance(answer, Route):
@@ -123,7 +128,7 @@ class PlannerNode(BaseNode):
         stamp = self.get_clock().now().to_msg()
         self._route.publish(route_to_ros(answer, stamp))
         self._path.publish(path_to_ros(answer, stamp))
-        self._published = scenario
+        self._published, self._last_route = scenario, answer
         if self._drawing is not None:
             self._drawing.cancel()
         self._drawing = self._artist.submit(draw, scenario, answer)
@@ -141,7 +146,8 @@ class PlannerNode(BaseNode):
         except InputError as error:
             self._answer(goal, error)
         else:
-            self._goals[goal] = self._worker.submit(request, partial(self._answer, goal))
+            job = Job(request, partial(self._answer, goal), partial(_give_feedback, goal))
+            self._goals[goal] = self._worker.submit(job)
 
     def _request_of(self, asked: PlanRoute.Goal) -> Request:
         network = Network() if asked.sensor_nodes.nodes else self._listener.network
@@ -151,6 +157,7 @@ class PlannerNode(BaseNode):
             one_of(METHODS)("method", asked.method or self._method),
             not_negative("time_limit", asked.time_limit) or self._time_limit,
             self._seed if asked.seed < 0 else asked.seed,
+            self._iteration_limit,
         )
 
     def _answer(self, goal: Goal, answer: Answer) -> None:
@@ -168,6 +175,10 @@ class PlannerNode(BaseNode):
         if job := self._goals.pop(goal, None):
             job.drop()
         goal.finish(PlanRoute.Result(error_code=code, error_msg=reason))
+
+
+def _give_feedback(goal: Goal, progress: Progress) -> None:
+    goal.report(PlanRoute.Feedback(done=float(progress.done), energy=float(progress.energy)))
 
 
 def main() -> None:

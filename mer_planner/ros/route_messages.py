@@ -30,6 +30,8 @@ def route_to_ros(route: Route, stamp: Time) -> msg.Route:
         tours=[_tour_to_ros(tour) for tour in route.tours],
         margin=float(route.margin),
         origin=origin_to_ros(route.origin),
+        stop_reason=route.stop_reason or "",
+        lower_bound=float(route.lower_bound or 0),
     )
 
 
@@ -42,6 +44,8 @@ def route_from_ros(message: msg.Route) -> Route:
         frame=message.header.frame_id,
         origin=origin_from_ros(message.origin),
         margin=message.margin,
+        stop_reason=message.stop_reason or None,
+        lower_bound=message.lower_bound or None,
     )
 
 

@@ -1,4 +1,4 @@
-"""The process that solves routes, because a solver may hold the GIL and cannot be interrupted."""
+"""The process that solves routes, because a solver may hold the GIL and not heed a cancel."""
 
 import math
 import os
@@ -11,6 +11,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from multiprocessing.connection import Connection, Pipe
+from typing import NamedTuple
 
 from mer_planner.model import InputError, PlanningError, Route, Scenario
 from mer_planner.planning import plan, warm_up
@@ -30,6 +31,15 @@ class Request:
     method: str
     time_limit: float | None = None
     seed: int = 0
+    iteration_limit: int | None = None
+    previous: Route | None = None
+
+
+class Progress(NamedTuple):
+    """The share of a solve that is done, and the least energy so far."""
+
+    done: float
+    energy: float
 
 
 @dataclass(eq=False)
@@ -38,7 +48,9 @@ class Job:
 
     request: Request
     on_answer: Callable[[Answer], None]
+    on_progress: Callable[[Progress], None] | None = None
     dropped_at: float = math.inf
+    told_to_stop: bool = False
 
     def drop(self) -> None:
         """Withdraw it: `on_answer` will not be called."""
@@ -59,9 +71,8 @@ class Worker:
         self._process: subprocess.Popen[bytes] | None = None
         self._spawn()
 
-    def submit(self, request: Request, on_answer: Callable[[Answer], None]) -> Job:
-        """Queue a request. A later `poll` calls `on_answer`."""
-        job = Job(request, on_answer)
+    def submit(self, job: Job) -> Job:
+        """Queue a job. A later `poll` calls it back."""
         self._queue.append(job)
         return job
 
@@ -98,10 +109,17 @@ class Worker:
         self._current = None
 
     def _exchange(self) -> Answer | None:
-        if self._pipe.poll():
-            answer: Answer | None = self._pipe.recv()
+        job = self._current
+        while self._pipe.poll():
+            news: Answer | Progress | None = self._pipe.recv()
             self._ready = True
-            return answer
+            if not isinstance(news, Progress):
+                return news
+            if job is not None and job.wanted and job.on_progress is not None:
+                job.on_progress(news)
+        if job is not None and not job.wanted and not job.told_to_stop:
+            job.told_to_stop = True
+            self._pipe.send(None)
         # Sending to a process that is not listening yet would block on a large scenario.
         if self._ready and self._current is None and self._queue:
             self._current = self._queue.popleft()
@@ -128,19 +146,22 @@ class Worker:
 
 
 def serve(descriptor: int, parent: int) -> None:
-    """Be the solver process: send None when ready, then answer each request."""
+    """Be the solver process: send None when ready, then answer each request. None cancels one."""
     die_with(parent, signal.SIGKILL)
     warm_up()
     with Connection(descriptor) as pipe, suppress(EOFError, ConnectionError):
         pipe.send(None)
         while True:
-            pipe.send(_solve(pipe.recv()))
+            if (request := pipe.recv()) is not None:
+                pipe.send(_solve(request, pipe))
 
 
-def _solve(request: Request) -> Answer:
+def _solve(request: Request, pipe: Connection) -> Answer:
     try:
         return plan(
-            request.scenario, request.method, time_limit=request.time_limit, seed=request.seed
+            **vars(request),
+            on_progress=lambda done, energy: pipe.send(Progress(done, energy)),
+            cancelled=pipe.poll,
         )
     except (InputError, PlanningError) as error:
         return error

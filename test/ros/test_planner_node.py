@@ -23,8 +23,6 @@ from mer_planner.ros.geometry import point_to_ros, xyz
 from mer_planner.ros.route_messages import route_from_ros
 from mer_planner.ros.scenario_messages import scenario_to_ros
 
-LONG_SOLVE = scenario_to_ros(random_scenario(4000, dimension=3))
-
 
 def served(route):
     return sorted(name for stop in route_from_ros(route).stops for name in stop.sensors)
@@ -159,3 +157,30 @@ def test_no_worker_outlives_the_node(graph, signum, status):
     planner.send_signal(signum)
     assert planner.wait(timeout=30) == status
     graph.until(lambda: not is_running(worker))
+
+
+def test_a_small_change_mends_the_last_route(graph):
+    graph.start("planner_node", iteration_limit=2000)
+    routes = graph.record(Route, "route")
+    nodes, sets = scenario_to_ros(random_scenario(100))
+    publisher = graph.publisher(SensorNodeArray, "sensor_nodes")
+    publisher.publish(nodes)
+    graph.publisher(CommunicationSetArray, "communication_sets").publish(sets)
+    graph.until(lambda: routes)
+    publisher.publish(SensorNodeArray(removed_ids=["7"]))
+    graph.until(lambda: len(routes) == 2)
+    assert [route.stop_reason for route in routes] == ["iteration_limit", "finished"]
+    assert len(served(routes[1])) == 99
+    assert routes[1].energy.total <= routes[0].energy.total
+
+
+def test_a_search_gives_feedback_and_ends_on_cancel_without_a_new_process(graph):
+    planner = warm_planner(graph)
+    worker, feedback = worker_of(planner), []
+    messages = scenario_to_ros(random_scenario(100))
+    handle = ask(graph, messages, time_limit=3600.0, feedback=feedback.append)
+    graph.until(lambda: feedback)
+    assert feedback[0].feedback.energy > 0
+    graph.wait(handle.cancel_goal_async())
+    assert graph.outcome(ask(graph, messages, method="tsp")).result.route.method == "tsp"
+    assert worker_of(planner) == worker
