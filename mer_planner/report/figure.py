@@ -95,16 +95,20 @@ def _draw_sensors(view: View, scene: Scene, scale: float) -> None:
     _marks(view, positions, "sensor", "^", ms=6.5 * scale, mew=0, color=SENSOR_COLOUR, zorder=6)
     if len(positions) <= _MOST_LABELS:
         page = view.on_page(positions)
-        room = 0.04 * np.ptp(page, axis=0).max()
+        room = 0.02 * np.ptp(page, axis=0).max()
+        stop_of = {name: stop.position for stop in scene.route.stops for name in stop.sensors}
+        stops = np.array([stop_of.get(s.id, s.point) for s in scene.scenario.sensors])
+        away_from_stop = page - view.on_page(stops)
         for index, sensor in enumerate(scene.scenario.sensors):
             # One label in a huddle can be read, and several cannot.
             if (np.linalg.norm(page[:index] - page[index], axis=1) > room).all():
-                _label(view, sensor.point[: view.dimension], sensor.id)
+                _label(view, sensor.point[: view.dimension], sensor.id, away_from_stop[index])
 
 
-def _label(view: View, point: tuple[float, ...], text: str) -> None:
+def _label(view: View, point: tuple[float, ...], text: str, side: Floats) -> None:
     text = text if len(text) <= 16 else f"…{text[-15:]}"
-    label = view.axes.text(*point, f"  {text}", size=8, color=SENSOR_COLOUR, va="bottom", zorder=9)
+    label = view.axes.text(*point, f"  {text}  ", size=8, color=SENSOR_COLOUR, zorder=9)
+    label.set(ha="right" if side[0] < 0 else "left", va="top" if side[1] < 0 else "bottom")
     label.set(in_layout=False, path_effects=[withStroke(linewidth=2, foreground="#ffffffb0")])
 
 
