@@ -20,7 +20,7 @@ else
 endif
 
 BIN := $(VENV)/bin
-INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python
+INSTALL := $(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python
 RUN := $(BIN)/python -m
 # The folders are listed too, so that removing an interface also rebuilds.
 MSGS_SOURCES := $(wildcard mer_msgs/* mer_msgs/*/*)
@@ -69,6 +69,7 @@ runtime: $(VENV)/planner.stamp
 	$(MAKE) -j2 kernels msgs
 
 kernels: $(VENV)/planner.stamp
+	$(BIN)/python -m compileall -q mer_planner
 	$(BIN)/python -m mer_planner.planning.precompile
 
 ifeq ($(ROS),none)

@@ -16,7 +16,7 @@ from mer_planner.ros.topics import LATCHED
 
 if __name__ == "__main__":
     warm_up()
-    namespace, scenario, random = isolate(), random_scenario(800), np.random.default_rng(0)
+    namespace, scenario, random = isolate(), random_scenario(800), np.random.default_rng(1)
     planner = NodeProcess("planner_node", namespace, {}, subprocess.DEVNULL)
     rclpy.init()
     node, routes = rclpy.create_node("benchmark", namespace=namespace), []

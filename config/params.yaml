@@ -7,7 +7,7 @@
     # time_limit: 2.0
     # iteration_limit: 100000
     seed: 0
-    quiet_time: 0.05              # without a change, before planning begins
+    quiet_time: 0.03              # without a change, before planning begins
     # Each of these overrides the robot block that comes with the sensors.
     # robot:
     #   energy_per_meter: 1.0

@@ -34,7 +34,7 @@ def plan(
     Args:
         scenario: The sensors and the robot.
         method: "refined", "exact", the paper's "three-step", or its baselines "tsp" and "tspn".
-        time_limit: Seconds to plan for, once the solver is loaded.
+        time_limit: Seconds to plan for. Loading the solver takes at most a quarter of them.
         seed: The same seed gives the same route, unless the time limit shapes the search.
         iteration_limit: How many trials to make. With neither limit, the size decides.
         previous: A route from before a small change. "refined" then only mends it, which is quick.

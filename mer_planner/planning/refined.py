@@ -15,7 +15,7 @@ from mer_planner.planning.tsp.chained import TourSearch
 from mer_planner.planning.tsp.graph import candidate_graph, greedy_cycle
 
 _SMALL_GAIN = 0.08  # of the length
-_MENDING_ITERATIONS = 100  # for each sensor near a change
+_MENDING_ITERATIONS = 15  # for each sensor near a change
 
 
 def refined(problem: Problem, seed: int, budget: Budget) -> Solution:

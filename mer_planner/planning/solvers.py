@@ -28,10 +28,12 @@ def solve(
     """Return the route that a method finds, not yet checked."""
     if method not in _PAPERS_METHODS:
         load_kernels()
-        budget.started = time.monotonic()
+        # Loading counts against the time limit, but must leave most of it for the search.
+        budget.started = max(budget.started, time.monotonic() - budget.seconds / 4)
+    began = budget.elapsed
     problem = Problem.of(scenario)
     # Laying out the stops and checking them takes about as long as that did.
-    budget.reserve = 1.7 * budget.elapsed
+    budget.reserve = 1.7 * (budget.elapsed - began)
     budget.fixed_energy = math.fsum(sensor.radio.fixed_energy for sensor in scenario.sensors)
 
     if method in _PAPERS_METHODS:

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
+from itertools import pairwise
 
 import numpy as np
+from geometry_msgs.msg import Point as PointMsg
 from std_msgs.msg import ColorRGBA, Header
 from visualization_msgs.msg import Marker, MarkerArray
 
-from mer_planner.model import CommunicationSet, Route, Scenario
-from mer_planner.model.bounds import Floats
+from mer_planner.model import Route, Scenario, Sensor
 from mer_planner.model.shapes import outline, triangles
 from mer_planner.ros.geometry import point_to_ros, vector_to_ros
 
@@ -27,10 +28,10 @@ def draw(scenario: Scenario, route: Route) -> MarkerArray:
     header = Header(frame_id=scenario.frame)
     dot = max(float(np.median([s.communication_set.reach for s in scenario.sensors])) / 8, 0.05)
     places = {sensor.id: sensor.point for sensor in scenario.sensors}
-    stops = [stop.position for stop in route.stops]
+    stops = _points(stop.position for stop in route.stops)
     links = [end for s in route.stops for name in s.sensors for end in (places[name], s.position)]
 
-    def marker(name: str, kind: int, size: float, points: Iterable[Sequence[float]]) -> Marker:
+    def marker(name: str, kind: int, size: float, points: list[PointMsg]) -> Marker:
         red, green, blue, alpha = _COLOURS[name]
         return Marker(
             header=header,
@@ -38,50 +39,60 @@ def draw(scenario: Scenario, route: Route) -> MarkerArray:
             type=kind,
             scale=vector_to_ros((size, size, size)),
             color=ColorRGBA(r=red, g=green, b=blue, a=alpha),
-            points=[point_to_ros(point) for point in points],
+            points=points,
         )
 
     if scenario.fixed_altitude is None:
-        sets = marker("sets", Marker.TRIANGLE_LIST, 1.0, _surfaces(scenario, route).tolist())
+        sets = marker("sets", Marker.TRIANGLE_LIST, 1.0, _surfaces(scenario, route))
     else:
-        edges = _outlines(scenario, scenario.fixed_altitude).tolist()
+        edges = _outlines(scenario, scenario.fixed_altitude)
         sets = marker("outlines", Marker.LINE_LIST, dot / 5, edges)
     drawn = [
         sets,
-        marker("sensors", Marker.CUBE_LIST, dot, places.values()),
+        marker("sensors", Marker.CUBE_LIST, dot, _points(places.values())),
         marker("route", Marker.LINE_STRIP, dot / 3, stops),
         marker("stops", Marker.SPHERE_LIST, dot, stops),
-        marker("links", Marker.LINE_LIST, dot / 6, links),
+        marker("links", Marker.LINE_LIST, dot / 6, _points(links)),
     ]
     clear = Marker(header=header, action=Marker.DELETEALL)
     return MarkerArray(markers=[clear, *(marker for marker in drawn if marker.points)])
 
 
-def _surfaces(scenario: Scenario, route: Route) -> Floats:
+def _surfaces(scenario: Scenario, route: Route) -> list[PointMsg]:
     """List the corners of triangles that cover all sets. Footprints span the heights in use."""
     heights = [*scenario.positions[:, 2], *(stop.position[2] for stop in route.stops)]
-    count = len(scenario.sensors)
+    count, span = len(scenario.sensors), (min(heights), max(heights))
     resolution = 16 if count <= 100 else 8 if count <= 1000 else 4
-    meshes = []
-    for sensor in scenario.sensors:
-        span = (min(heights) - sensor.point[2], max(heights) - sensor.point[2])
-        meshes.append(triangles(sensor.communication_set, resolution, span) + sensor.point)
-    return np.concatenate(meshes).reshape(-1, 3)
+    return [
+        corner
+        for sensor in scenario.sensors
+        for corner in _surface(
+            sensor, resolution, span if sensor.communication_set.is_footprint else (0, 0)
+        )
+    ]
 
 
-def _outlines(scenario: Scenario, altitude: float) -> Floats:
+def _outlines(scenario: Scenario, altitude: float) -> list[PointMsg]:
     """List the ends of lines around all sets, where they meet the plane that the robot is in."""
     count = len(scenario.sensors)
     resolution = 48 if count <= 100 else 24 if count <= 1000 else 12
-    edges = [
-        _edges(sensor.communication_set, altitude - sensor.point[2], resolution) + sensor.point[:2]
-        for sensor in scenario.sensors
-    ]
-    flat = np.concatenate(edges)
-    return np.column_stack([flat, np.full(len(flat), altitude)])
+    return [end for sensor in scenario.sensors for end in _edges(sensor, altitude, resolution)]
+
+
+# Messages are slow to build, and from one route to the next most sensors stay as they are.
+@lru_cache(maxsize=10_000)
+def _surface(sensor: Sensor, resolution: int, span: tuple[float, float]) -> list[PointMsg]:
+    low, high = (height - sensor.point[2] for height in span)
+    mesh = triangles(sensor.communication_set, resolution, (low, high)) + sensor.point
+    return _points(mesh.reshape(-1, 3).tolist())
 
 
 @lru_cache(maxsize=10_000)
-def _edges(shape: CommunicationSet, height: float, resolution: int) -> Floats:
-    corners = outline(shape, height, resolution)
-    return np.stack([corners, np.roll(corners, -1, axis=0)], axis=1).reshape(-1, 2)
+def _edges(sensor: Sensor, altitude: float, resolution: int) -> list[PointMsg]:
+    flat = outline(sensor.communication_set, altitude - sensor.point[2], resolution)
+    corners = _points((x, y, altitude) for x, y in (flat + sensor.point[:2]).tolist())
+    return [end for edge in pairwise(corners + corners[:1]) for end in edge]
+
+
+def _points(points: Iterable[Sequence[float]]) -> list[PointMsg]:
+    return [point_to_ros(point) for point in points]

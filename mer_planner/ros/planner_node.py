@@ -1,5 +1,6 @@
 """The planner: sensor messages in, a route out."""
 
+import gc
 import time
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
@@ -48,7 +49,7 @@ class PlannerNode(BaseNode):
         )
         self._seed = self.parameter("seed", 0, whole_number(0), "The seed of the search.")
         self._quiet_time = self.parameter(
-            "quiet_time", 0.05, not_negative, "Seconds without a change before planning begins."
+            "quiet_time", 0.03, not_negative, "Seconds without a change before planning begins."
         )
         self._robot_overrides = self._declare_robot()
 
@@ -183,6 +184,7 @@ def _give_feedback(goal: Goal, progress: Progress) -> None:
 
 def main() -> None:
     """Run the node."""
+    gc.set_threshold(200_000)  # a drawing is some 100,000 objects, and walking them stalls the node
     run(PlannerNode)
 
 

@@ -1,5 +1,6 @@
 """The process that solves routes, because a solver may hold the GIL and not heed a cancel."""
 
+import gc
 import math
 import os
 import signal
@@ -149,6 +150,7 @@ def serve(descriptor: int, parent: int) -> None:
     """Be the solver process: send None when ready, then answer each request. None cancels one."""
     die_with(parent, signal.SIGKILL)
     warm_up()
+    gc.freeze()  # or each full collection walks all of numba, for a tenth of a second
     with Connection(descriptor) as pipe, suppress(EOFError, ConnectionError):
         pipe.send(None)
         while True:
