@@ -14,7 +14,7 @@ LIMITS = (0.1, 0.25, 0.5, 1, 2, 5, 10)
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("picture", help="the PNG or SVG to write")
-    parser.add_argument("--networks", type=int, default=2, help="in each family")
+    parser.add_argument("--networks", type=int, default=1, help="in each family")
     arguments = parser.parse_args()
     warm_up()
     figure = Figure(figsize=(7, 4), layout="constrained")

@@ -38,7 +38,7 @@ def print_means(name: str, runs: list[list[float]]) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--networks", type=int, default=5, help="in each family")
+    parser.add_argument("--networks", type=int, default=3, help="in each family")
     parser.add_argument("--time-limit", type=float, default=2.0)
     arguments = parser.parse_args()
     if find_spec("elkai") is None:

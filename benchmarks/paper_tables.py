@@ -1,7 +1,10 @@
 """Reproduce Tables I to IV of Goerner, Chakraborty and Sycara, beside their figures."""
 
 import argparse
+import os
 import sys
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from unittest.mock import patch
 
 import numpy as np
@@ -63,14 +66,14 @@ def measure(count: int, dimension: int, density: float, seed: int) -> list[float
     return [tsp.total, *parts]
 
 
-def print_tables(networks: int, largest: int) -> None:
+def print_tables(networks: int, largest: int, pool: ThreadPoolExecutor) -> None:
     for (table, dimension, density), rows in PAPER.items():
         print(f"\n### Table {table}: {dimension}D, density {density}\n")
         print(f"| Sensors | {' | '.join(COLUMNS)} | MER against the paper |")
         print("|---:" * (len(COLUMNS) + 2) + "|")
         for count, theirs in rows.items():
             if count <= largest:
-                runs = [measure(count, dimension, density, seed) for seed in range(networks)]
+                runs = list(pool.map(partial(measure, count, dimension, density), range(networks)))
                 ours = np.mean(runs, axis=0)
                 pairs = " | ".join(f"{a:.1f} / {b}" for a, b in zip(ours, theirs, strict=True))
                 difference = ours[-1] / theirs[-1] - 1
@@ -85,4 +88,5 @@ if __name__ == "__main__":
     arguments = parser.parse_args()
     with patch.dict(sys.modules, {"elkai": None} if arguments.without_elkai else {}):
         print("Each cell is ours / the paper's.")
-        print_tables(arguments.networks, arguments.largest)
+        with ThreadPoolExecutor(os.cpu_count() if arguments.without_elkai else 1) as pool:
+            print_tables(arguments.networks, arguments.largest, pool)

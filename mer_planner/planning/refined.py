@@ -14,6 +14,7 @@ from mer_planner.planning.tsp import shortest_order
 from mer_planner.planning.tsp.chained import TourSearch
 from mer_planner.planning.tsp.graph import candidate_graph, greedy_cycle
 
+_ITERATIONS_PER_KICK, _KICKS_PER_SECOND = 4, 20_000  # roughly
 _SMALL_GAIN = 0.08  # of the length
 _MENDING_ITERATIONS = 15  # for each sensor near a change
 
@@ -95,15 +96,16 @@ def _tour(
 ) -> Indices:
     graph, greedy = candidate_graph(points, tied), greedy_cycle(points, tied)
     stint = budget.stint(share)
+    affordable = min(stint.iterations / _ITERATIONS_PER_KICK, stint.seconds * _KICKS_PER_SECOND)
+    kicks_per_point = min(most, affordable / len(points))
 
-    def kick(lane: int) -> TourSearch:
-        tour = TourSearch(graph, greedy, new_dice(seed, lane))
-        while not budget.is_over and (
-            tour.kicks == 0
-            or (stint.progress(4 * tour.kicks) < 1 and tour.kicks < most * len(points))
-        ):
-            tour.advance()
+    def shorten(lane: int) -> TourSearch:
+        tour, progress = TourSearch(graph, greedy, new_dice(seed, lane)), 0.0
+        while not budget.is_over and (tour.kicks == 0 or progress < 1):
+            tour.advance(kicks_per_point, progress)
+            used = stint.progress(_ITERATIONS_PER_KICK * tour.kicks)
+            progress = max(used, tour.kicks / (most * len(points)))
         return tour
 
-    tours = budget.run([partial(kick, lane) for lane in range(budget.lanes)])
-    return min(tours, key=lambda tour: tour.length).order
+    tours = budget.run([partial(shorten, lane) for lane in range(budget.lanes)])
+    return min(tours, key=lambda tour: tour.best_length).best

@@ -1,9 +1,11 @@
-"""Our own TSP engine: kick the tour, repair it by Lin-Kernighan, and keep it if it is no longer."""
+"""Our own TSP engine: kick the tour, repair it by Lin-Kernighan, and anneal the outcomes."""
+
+import math
 
 import numpy as np
 
 from mer_planner.model.bounds import Floats, Indices
-from mer_planner.planning.chance import Dice, below, new_dice
+from mer_planner.planning.chance import Dice, below, new_dice, uniform
 from mer_planner.planning.jit import compiled, inlined, kernel
 from mer_planner.planning.tsp.cycle import (
     LOG_CAPACITY,
@@ -24,8 +26,8 @@ from mer_planner.planning.tsp.lin_kernighan import (
     is_tied,
 )
 
-_KICKS_PER_POINT = 5
-_FEWEST_KICKS, _MOST_KICKS = 500, 20_000
+_KICKS_PER_POINT, _MOST_KICKS = 30, 40_000
+_HEAT, _HOTTEST = 0.01, 0.2  # in mean edges: for each kick a point, and at most
 _STEPS_PER_CALL = 64
 _WALK = 12
 
@@ -33,51 +35,55 @@ _WALK = 12
 def chained_lin_kernighan(points: Floats, tied: bool, seed: int) -> Indices:
     """Find a short cycle through four or more points, using the edge from 0 to 1 if `tied`."""
     tour = TourSearch(candidate_graph(points, tied), greedy_cycle(points, tied), new_dice(seed))
-    while tour.kicks < min(max(_KICKS_PER_POINT * len(points), _FEWEST_KICKS), _MOST_KICKS):
-        tour.advance()
-    return tour.order
+    kicks = min(_KICKS_PER_POINT * len(points), _MOST_KICKS)
+    while tour.kicks < kicks:
+        tour.advance(kicks / len(points), tour.kicks / kicks)
+    return tour.best
 
 
 class TourSearch:
-    """A cycle that gets shorter with each call of `advance`, which takes about a millisecond."""
+    """Shortens a cycle a little with each call of `advance`, which takes a few milliseconds."""
 
     def __init__(self, graph: Graph, order: Indices, dice: Dice) -> None:
         self._graph, self._dice = graph, dice
         self._cycle, self._agenda = new_cycle(order), full_agenda(order)
-        self.kicks = 0
+        points = graph.points[order]
+        self._length = float(np.linalg.norm(points - np.roll(points, 1, axis=0), axis=1).sum())
+        self.best, self.best_length, self.kicks = order, self._length, 0
 
-    @property
-    def order(self) -> Indices:
-        """The points in the order of the cycle."""
-        return self._cycle.order
+    def advance(self, kicks_per_point: float, progress: float) -> None:
+        """Improve the first tour to a local optimum, then kick it.
 
-    @property
-    def length(self) -> float:
-        """The length of the cycle."""
-        points = self._graph.points[self.order]
-        return float(np.linalg.norm(points - np.roll(points, 1, axis=0), axis=1).sum())
-
-    def advance(self) -> None:
-        """Improve the first tour until it is a local optimum, and from then on kick it."""
-        self.kicks += _advance(self._graph, self._cycle, self._agenda, self._dice, _STEPS_PER_CALL)
+        The more kicks there are to come, the more of a setback it accepts now.
+        """
+        heat = min(_HEAT * kicks_per_point, _HOTTEST) * max(1 - progress, 0)
+        temperature = heat * self._length / len(self.best)
+        kicks, gain = _advance(self._graph, self._cycle, self._agenda, self._dice, temperature)
+        self.kicks, self._length = self.kicks + kicks, self._length - gain
+        if self._length < self.best_length:
+            self.best, self.best_length = self._cycle.order.copy(), self._length
 
 
 @kernel
-def _advance(graph: Graph, cycle: Cycle, agenda: Agenda, dice: Dice, steps: int) -> int:
-    """Work off the agenda, and kick whenever it is empty. Return the number of kicks."""
-    kicks = 0
-    for _ in range(steps):
+def _advance(
+    graph: Graph, cycle: Cycle, agenda: Agenda, dice: Dice, temperature: float
+) -> tuple[int, float]:
+    """Work off the agenda, and kick whenever it is empty. Return the kicks and the length saved."""
+    kicks, saved = 0, 0.0
+    for _ in range(_STEPS_PER_CALL):
         cycle.logged[0] = 0
         if agenda.span[1] > 0:
-            improve_next(graph, cycle, agenda)
+            saved += improve_next(graph, cycle, agenda)
             continue
         kicks += 1
         gain = _double_bridge(graph, cycle, agenda, dice)
         while agenda.span[1] > 0 and cycle.logged[0] < LOG_CAPACITY - 3 * MOST_LINKS:
             gain += improve_next(graph, cycle, agenda)
-        if gain < 0:
+        if gain < temperature * math.log(1 - uniform(dice)):
             take_back(cycle, 0)
-    return kicks
+        else:
+            saved += gain
+    return kicks, saved
 
 
 @compiled
