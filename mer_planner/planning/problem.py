@@ -154,9 +154,9 @@ class Problem:
         field = np.ptp(np.vstack([self.positions, self.positions + self.inner, self.ends]), axis=0)
         widest = np.clip(np.linalg.norm(field), THINNEST, np.maximum(self.reaches, THINNEST))
         # Moving a stop by d saves at most 2 d of driving, and costs the sensor c d^exponent.
-        with np.errstate(divide="ignore", over="ignore"):
+        with np.errstate(over="ignore"):
             break_even = np.power(
-                2 * self.energy_per_meter / self.coefficients,
+                2 * self.energy_per_meter / np.maximum(self.coefficients, 1e-300),
                 1 / np.maximum(self.exponents - 1, 1e-9),
             )
         shortest = np.maximum(np.linalg.norm(self.nearest, axis=1), 1e-4 * widest)

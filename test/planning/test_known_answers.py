@@ -91,6 +91,12 @@ def test_free_motion_goes_as_near_as_it_may(method):
     assert route.length == approx(12)
 
 
+@pytest.mark.filterwarnings("error")
+def test_when_nothing_costs_anything_the_tour_is_still_short(method):
+    route = plan(balls([(0, 0), (3, 4), (3, 0), (0, 4)], 0.5, FREE, energy_per_meter=0), method)
+    assert (route.energy.total, route.length) == (0, 14)
+
+
 def test_utm_coordinates_and_tiny_coefficients(method):
     east, north = 465_000.0, 5_248_000.0
     scenario = balls([(east + 9000, north)], 8000, Radio(0, 1e-12, 4), start=(east, north))

@@ -21,7 +21,7 @@ _TRIALS_PER_SECOND = 80_000  # only to choose temperatures, so it need not be ex
 _DEEPEST = 5000  # trials per corner, beyond which a fresh start does more than slower cooling
 _MOST_FOR_RIVALS = 2000  # sensors
 _STRETCH_STAGES = 8
-_SAME = 3e-4  # relative difference in energy below which two tours count as one
+_SAME = 1e-3  # relative difference in energy below which two tours count as one
 
 
 def search(
