@@ -1,5 +1,6 @@
 """Time the planner node over DDS: from a message that moves one of 800 sensors to the new route."""
 
+import gc
 import subprocess
 import time
 from dataclasses import replace
@@ -16,6 +17,7 @@ from mer_planner.ros.topics import LATCHED
 
 if __name__ == "__main__":
     warm_up()
+    gc.disable()  # a collection in this process would be timed as the planner's delay
     namespace, scenario, random = isolate(), random_scenario(800), np.random.default_rng(1)
     planner = NodeProcess("planner_node", namespace, {}, subprocess.DEVNULL)
     rclpy.init()
