@@ -19,7 +19,8 @@ print(sys.argv[1:], rclpy.__file__, mer_msgs.__file__, os.environ["ROS_AUTOMATIC
 def project(shell):
     project = shell.copy_project(shell.folder / "project")
     shell.env["NUMBA_DISABLE_JIT"] = "1"
-    (project / "mer_planner/planning/precompile.py").write_text("")
+    precompile = project / "mer_planner/planning/precompile.py"
+    precompile.write_text(precompile.read_text().partition('if __name__ == "__main__":')[0])
     return project
 
 
