@@ -3,8 +3,10 @@
 To do that ahead of first use, run `python -m mer_planner.planning.precompile`.
 """
 
+import os
 import subprocess
 import sys
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
@@ -42,14 +44,25 @@ def load_search() -> None:
     search(problem, Solution(np.arange(4), problem.nearest), 0, Budget(iterations=1))
 
 
+def help_out() -> None:
+    """Compile the search for another process, and end at once if that process does."""
+
+    def watch() -> None:
+        os.read(0, 1)  # returns when the other end of the pipe closes
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
+    load_search()
+
+
 @contextmanager
 def _search_compiling_elsewhere() -> Iterator[None]:
     """Have a second core fill the cache meanwhile. If that fails, the caller compiles it all."""
     helper = None
     if cache_lacks(anneal) and usable_cores() > 1:
-        command = [sys.executable, "-c", f"from {__spec__.name} import load_search; load_search()"]
+        command = [sys.executable, "-c", f"from {__spec__.name} import help_out; help_out()"]
         with suppress(OSError):
-            helper = subprocess.Popen(command, stdin=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+            helper = subprocess.Popen(command, stdin=subprocess.PIPE, stderr=subprocess.DEVNULL)
     try:
         yield
         if helper is not None:
@@ -57,7 +70,7 @@ def _search_compiling_elsewhere() -> Iterator[None]:
     finally:
         if helper is not None:
             helper.kill()
-            helper.wait()
+            helper.communicate()
 
 
 if __name__ == "__main__":

@@ -164,3 +164,11 @@ def test_it_takes_no_more_cores_than_its_container_has(monkeypatch, tmp_path, qu
     monkeypatch.setattr("mer_planner.planning.budget._CPU_QUOTA", tmp_path / "cpu.max")
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(64), raising=False)
     assert usable_cores() == cores
+
+
+def test_the_compiling_helper_ends_with_its_parent(tmp_path):
+    program = "from mer_planner.planning.precompile import help_out; help_out()"
+    environment = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path)}
+    orphan = subprocess.run([sys.executable, "-c", program], input=b"", env=environment)
+    assert orphan.returncode == 1
+    assert not list(tmp_path.rglob("anneal.anneal*.nbc"))
