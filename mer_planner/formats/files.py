@@ -10,8 +10,9 @@ from mer_planner.formats.documents import dump_json, dump_yaml, parse_json, pars
 from mer_planner.formats.route_file import route_from_document, route_to_document
 from mer_planner.formats.scenario_file import scenario_from_document, scenario_to_document
 from mer_planner.formats.table import scenario_from_table
-from mer_planner.formats.text import read_text, write_text
+from mer_planner.formats.text import read_text
 from mer_planner.model import Ball, InputError, Route, Scenario
+from mer_planner.storage import replace_file
 
 # A reader takes the file, and the set for sensors that have none.
 ScenarioReader = Callable[[Path, Ball | None], Scenario]
@@ -45,7 +46,7 @@ def load_scenario(path: str | PathLike[str], *, radius: float | None = None) -> 
 def save_scenario(scenario: Scenario, path: str | PathLike[str]) -> None:
     """Write a scenario as YAML or JSON."""
     with naming(path) as file:
-        write_text(file, SCENARIO_WRITERS[extension(file, SCENARIO_WRITERS)](scenario))
+        replace_file(file, SCENARIO_WRITERS[extension(file, SCENARIO_WRITERS)](scenario))
 
 
 def load_route(path: str | PathLike[str]) -> Route:
@@ -58,7 +59,7 @@ def load_route(path: str | PathLike[str]) -> Route:
 def save_route(route: Route, path: str | PathLike[str]) -> None:
     """Write a route as JSON."""
     with naming(path) as file:
-        write_text(file, ROUTE_WRITERS[extension(file, ROUTE_WRITERS)](route))
+        replace_file(file, ROUTE_WRITERS[extension(file, ROUTE_WRITERS)](route))
 
 
 def extension(path: Path, known: Collection[str]) -> str:

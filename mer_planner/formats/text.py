@@ -1,10 +1,7 @@
-"""The one place where files become text and text becomes files."""
+"""The one place where files become text."""
 
 import codecs
 import re
-import secrets
-import shutil
-from os import fsync
 from pathlib import Path
 
 from mer_planner.model import InputError
@@ -16,7 +13,6 @@ _ENCODING_BY_MARK = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_PATH_FAULTS = (FileNotFoundError, IsADirectoryError, NotADirectoryError, PermissionError)
 
 
 def read_text(path: Path) -> str:
@@ -49,23 +45,3 @@ def _encoding(data: bytes) -> str:
     if data[:2].count(0) == 1:
         return "utf-16-be" if data[0] == 0 else "utf-16-le"
     return "utf-8"
-
-
-def write_text(path: Path, text: str) -> None:
-    """Replace a file in one step, so that no reader and no crash ever sees half of it."""
-    target = path.resolve()  # write through a link instead of replacing it
-    draft = target.with_name(f".mer-{secrets.token_hex(8)}.tmp")
-    try:
-        file = draft.open("x", encoding="utf-8", newline="\n")
-        try:
-            with file:
-                file.write(text)
-                file.flush()
-                fsync(file.fileno())
-            if target.is_file():
-                shutil.copymode(target, draft)
-            draft.replace(target)
-        finally:
-            draft.unlink(missing_ok=True)
-    except _PATH_FAULTS as error:
-        raise InputError(f"cannot write it: {error.strerror}") from None

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from mer_planner.model import InputError, Route, Scenario
 from mer_planner.report.scene import Scene
+from mer_planner.storage import replace_file
 
 PLOT_EXTENSIONS = (".png", ".svg")
 
@@ -37,10 +38,9 @@ def save_plot(
 
     from mer_planner.report.figure import render
 
-    # Drawn in memory first, so that a failure leaves an earlier picture as it was.
     picture = BytesIO()
     render(scene, picture, extension.removeprefix("."))
     try:
-        Path(path).write_bytes(picture.getvalue())
-    except (FileNotFoundError, IsADirectoryError, NotADirectoryError, PermissionError) as error:
-        raise InputError(f"{path}: cannot write it: {error.strerror}") from None
+        replace_file(Path(path), picture.getvalue())
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None

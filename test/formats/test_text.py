@@ -27,7 +27,7 @@ def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path, monkeypat
 
     path = tmp_path / "a"
     path.write_text("old")
-    monkeypatch.setattr(text, "fsync", fill_disk)
+    monkeypatch.setattr("os.fsync", fill_disk)
     with pytest.raises(OSError, match="disk full"):
         text.write_text(path, "new")
     assert [file.read_text() for file in tmp_path.iterdir()] == ["old"]
