@@ -20,7 +20,8 @@ endfunction()
 
 ament_python_install_package(${PROJECT_NAME})
 install_executable(mer mer_planner.cli.main bin)
-foreach(node follower_node planner_node scenario_node simulator_node)
+foreach(node example_radio_node follower_node planner_node radio_simulator_node scenario_node
+    simulator_node)
   install_executable(${node} mer_planner.ros.${node} lib/${PROJECT_NAME})
 endforeach()
 install(DIRECTORY config launch DESTINATION share/${PROJECT_NAME} PATTERN __pycache__ EXCLUDE)

@@ -8,6 +8,7 @@ uint8 PAUSED=4
 uint8 SUCCEEDED=5   # finished with every sensor collected
 uint8 PARTIAL=6     # finished with sensors missed
 uint8 CANCELED=7
+uint8 FAILED=8      # ended at a missed sensor with stop_on_failure, or short of its last stop
 
 std_msgs/Header header
 uint8 state
@@ -19,6 +20,9 @@ string hold_reason
 uint32 stop_index
 uint32 stop_count
 
-# Sensors that have no outcome yet are still to come.
+# The sensors of that stop that are still to be collected.
+string[] next_sensors
+
+# Sensors that have no outcome yet are still to come. Once the mission has ended, each has one.
 uint32 sensor_count
 SensorOutcome[] outcomes

@@ -44,6 +44,13 @@ class Limits:
     max_turn_rate: float = 1.0
 
 
+class Arrival(NamedTuple):
+    """How a drive ended: at the goal, or given up for a reason."""
+
+    reached: bool
+    reason: str = ""
+
+
 class Driver(Protocol):
     """Whatever moves the robot for a mission."""
 
@@ -51,8 +58,15 @@ class Driver(Protocol):
     def can_climb(self) -> bool:
         """Whether the robot controls its height."""
 
-    def drive(self, pose: Pose, goal: Point, tolerance: float, elapsed: float) -> bool:
-        """Move on towards `goal`, `elapsed` seconds after the last call. True on arrival."""
+    @property
+    def least_tolerance(self) -> float:
+        """How far off a goal it may stop, however small a tolerance it is given."""
+
+    def drive(self, pose: Pose, goal: Point, tolerance: float, elapsed: float) -> Arrival | None:
+        """Move on towards `goal`, `elapsed` seconds after the last call. None while under way.
+
+        `halt` is called before the goal changes, and after each `Arrival`.
+        """
 
     def halt(self) -> None:
         """Stop at once."""
@@ -67,14 +81,16 @@ def distance(pose: Pose, goal: Point, *, can_climb: bool) -> float:
 class DirectDriver:
     """Drives straight legs by setting `velocity`: a rover turns and rolls, a drone slides."""
 
+    least_tolerance = 0.0
+
     def __init__(self, vehicle: Vehicle, limits: Limits) -> None:
         self.can_climb = vehicle == "drone"
         self.velocity = Velocity()
         self._limits = limits
         self._last_distance = math.inf
 
-    def drive(self, pose: Pose, goal: Point, tolerance: float, elapsed: float) -> bool:
-        """Set the velocity that leads to `goal`. True on arrival."""
+    def drive(self, pose: Pose, goal: Point, tolerance: float, elapsed: float) -> Arrival | None:
+        """Set the velocity that leads to `goal`."""
         remaining = distance(pose, goal, can_climb=self.can_climb)
         # Stopping at the rim of the tolerance would use all of it up, so go on while that helps.
         gaining = remaining < self._last_distance
@@ -82,7 +98,7 @@ class DirectDriver:
         if remaining <= min(_CLOSE_ENOUGH, tolerance / 4) or (
             remaining <= tolerance and not gaining
         ):
-            return True
+            return Arrival(True)
         speed = self._speed(remaining, elapsed)
         east, north, up = (to - at for to, at in zip(goal, pose.position, strict=True))
         bearing = math.remainder(math.atan2(north, east) - pose.yaw, math.tau)
@@ -93,7 +109,7 @@ class DirectDriver:
             )
         else:
             self.velocity = self._steer(speed, bearing, elapsed)
-        return False
+        return None
 
     def halt(self) -> None:
         """Set the velocity to zero."""

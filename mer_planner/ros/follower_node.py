@@ -2,29 +2,26 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any, get_args
+from typing import Any
 
 from mer_msgs.action import FollowRoute
 from mer_msgs.msg import MissionStatus
 from std_srvs.srv import Trigger
 
 from mer_planner.mission import (
-    DirectDriver,
     Itinerary,
-    Limits,
     Mission,
     MissionSettings,
     Pose,
     State,
-    Vehicle,
 )
 from mer_planner.model import InputError
 from mer_planner.model.values import positive
-from mer_planner.ros.base_node import BaseNode, Check, flag, not_negative, one_of, run, whole_number
+from mer_planner.ros.base_node import BaseNode, Check, flag, not_negative, run, whole_number
 from mer_planner.ros.collector import ActionCollector
 from mer_planner.ros.goals import Goal, serve
 from mer_planner.ros.network import listed
-from mer_planner.ros.robot_io import OdometrySource, VelocityOutput
+from mer_planner.ros.robot import PoseSource, make_drive
 from mer_planner.ros.route_messages import route_from_ros, status_to_ros
 from mer_planner.ros.route_source import RouteSource
 from mer_planner.ros.topics import LATCHED
@@ -38,20 +35,18 @@ class FollowerNode(BaseNode):
 
     def __init__(self) -> None:
         super().__init__("follower_node")
-        self._driver = self._declare_driver()
+        self._drive = make_drive(self)
         self._collector = ActionCollector(self)
-        self._mission = Mission(self._driver, self._collector, self._declare_settings())
+        self._mission = Mission(self._drive.driver, self._collector, self._declare_settings())
         self._needs_radio = self.parameter(
             "require_collect_data", False, flag, "Do not move before a radio driver is there."
         )
         self._goal: Goal | None = None
-        self._commanding = False
         self._closed = False
         self._summary: object = None
 
-        self._output = VelocityOutput(self)
         self._status = self.create_publisher(MissionStatus, "mission_status", LATCHED)
-        self._odometry = OdometrySource(self, self._on_pose)
+        self._odometry = PoseSource(self, self._on_pose)
         self._routes = RouteSource(self, self._on_itinerary)
         serve(self, FollowRoute, "follow_route", self._on_goal)
         mission = self._mission
@@ -63,22 +58,9 @@ class FollowerNode(BaseNode):
         """Stop the robot for good."""
         if self._mission.under_way:
             self._mission.cancel()
-        self._commanding = True
         self._act()
         self._closed = True
-        self._output.flush()
-
-    def _declare_driver(self) -> DirectDriver:
-        declare, usual = self.parameter, Limits()
-        vehicle: Vehicle = declare(
-            "vehicle", "rover", one_of(get_args(Vehicle)), "rover turns and rolls; drone flies."
-        )
-        limits = Limits(
-            declare("max_speed", usual.max_speed, positive, "Metres per second."),
-            declare("max_acceleration", usual.max_acceleration, positive, "Metres per second²."),
-            declare("max_turn_rate", usual.max_turn_rate, positive, "Radians per second."),
-        )
-        return DirectDriver(vehicle, limits)
+        self._drive.close()
 
     def _declare_settings(self) -> MissionSettings:
         declared: list[tuple[str, Check[Any], str]] = [
@@ -126,6 +108,7 @@ class FollowerNode(BaseNode):
 
     def _load(self, itinerary: Itinerary) -> None:
         self._mission.load(itinerary)
+        self._odometry.frame = itinerary.frame
         self.get_logger().info(
             f"New route: {len(itinerary.stops)} points, {len(itinerary.sensors)} sensors"
         )
@@ -166,10 +149,7 @@ class FollowerNode(BaseNode):
         if self._closed:
             return
         mission = self._mission
-        # After one last zero, cmd_vel is left to others, such as a joystick.
-        if mission.running or self._commanding:
-            self._output.send(self._driver.velocity)
-        self._commanding = mission.running
+        self._drive.act(mission.running)
         progress = (mission.stop_index, len(mission.outcomes))
         summary = (mission.state, mission.hold_reason, mission.itinerary, progress)
         if summary != self._summary:

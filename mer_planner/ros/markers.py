@@ -1,6 +1,7 @@
 """A scenario and its route as a few batched rviz markers."""
 
 from collections.abc import Iterable, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from functools import lru_cache
 from itertools import pairwise
 
@@ -11,7 +12,9 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 from mer_planner.model import Route, Scenario, Sensor
 from mer_planner.model.shapes import outline, triangles
+from mer_planner.ros.base_node import BaseNode
 from mer_planner.ros.geometry import point_to_ros, vector_to_ros
+from mer_planner.ros.topics import LATCHED
 
 _COLOURS = {
     "sets": (0.2, 0.55, 0.9, 0.25),
@@ -21,6 +24,33 @@ _COLOURS = {
     "stops": (0.95, 0.45, 0.1, 1.0),
     "links": (0.6, 0.6, 0.6, 1.0),
 }
+
+
+class MarkerPublisher:
+    """Publishes `markers`."""
+
+    def __init__(self, node: BaseNode) -> None:
+        self._publisher = node.create_publisher(MarkerArray, "markers", LATCHED)
+        # Drawing thousands of sets takes seconds, which the executor cannot spare.
+        self._artist = ThreadPoolExecutor(max_workers=1)
+        self._drawing: Future[MarkerArray] | None = None
+        node.wall_timer(0.05, self._publish_when_drawn)
+
+    def show(self, scenario: Scenario, route: Route) -> None:
+        """Draw a new route."""
+        if self._drawing is not None:
+            self._drawing.cancel()
+        self._drawing = self._artist.submit(draw, scenario, route)
+
+    def close(self) -> None:
+        """Give up the drawing."""
+        self._artist.shutdown(wait=False, cancel_futures=True)
+        self._drawing = None
+
+    def _publish_when_drawn(self) -> None:
+        if self._drawing is not None and self._drawing.done():
+            self._publisher.publish(self._drawing.result())
+            self._drawing = None
 
 
 def draw(scenario: Scenario, route: Route) -> MarkerArray:

@@ -2,7 +2,6 @@
 
 import gc
 import time
-from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -10,14 +9,13 @@ from typing import Any
 from mer_msgs.action import PlanRoute
 from mer_msgs.msg import Route as RouteMsg
 from nav_msgs.msg import Path
-from visualization_msgs.msg import MarkerArray
 
 from mer_planner.model import InputError, Robot, Route, Scenario
 from mer_planner.model.values import positive
 from mer_planner.planning import DEFAULT_METHOD, METHODS
 from mer_planner.ros.base_node import BaseNode, not_negative, one_of, optional, run, whole_number
 from mer_planner.ros.goals import Goal, serve
-from mer_planner.ros.markers import draw
+from mer_planner.ros.markers import MarkerPublisher
 from mer_planner.ros.network import Network, listed
 from mer_planner.ros.route_messages import path_to_ros, route_to_ros
 from mer_planner.ros.topics import LATCHED, NetworkListener
@@ -55,7 +53,7 @@ class PlannerNode(BaseNode):
 
         self._route = self.create_publisher(RouteMsg, "route", LATCHED)
         self._path = self.create_publisher(Path, "path", LATCHED)
-        self._markers = self.create_publisher(MarkerArray, "markers", LATCHED)
+        self._markers = MarkerPublisher(self)
         self._listener = NetworkListener(self, self._on_change)
         serve(self, PlanRoute, "plan_route", self._on_goal)
         self._timer = self.wall_timer(0.01, self._tick)
@@ -65,16 +63,13 @@ class PlannerNode(BaseNode):
         self._goals: dict[Goal, Job] = {}
         self._published: Scenario | None = None
         self._last_route: Route | None = None
-        # Drawing thousands of sets takes seconds, which the executor cannot spare.
-        self._artist = ThreadPoolExecutor(max_workers=1)
-        self._drawing: Future[MarkerArray] | None = None
         self._worker = Worker()
 
     def close(self) -> None:
         """End the solver process, and tell those who wait for it."""
         self._timer.cancel()
         self._worker.close()
-        self._artist.shutdown(wait=False, cancel_futures=True)
+        self._markers.close()
         for goal in list(self._goals):
             self._fail(goal, PlanRoute.Result.CANCELED, "the planner is shutting down")
 
@@ -101,9 +96,6 @@ class PlannerNode(BaseNode):
         for goal in [goal for goal in self._goals if goal.cancel_requested]:
             self._fail(goal, PlanRoute.Result.CANCELED, "canceled")
         self._worker.poll()
-        if self._drawing is not None and self._drawing.done():
-            self._markers.publish(self._drawing.result())
-            self._drawing = None
 
     def _replan(self, network: Network) -> None:
         if network.missing:
@@ -130,9 +122,7 @@ class PlannerNode(BaseNode):
         self._route.publish(route_to_ros(answer, stamp))
         self._path.publish(path_to_ros(answer, stamp))
         self._published, self._last_route = scenario, answer
-        if self._drawing is not None:
-            self._drawing.cancel()
-        self._drawing = self._artist.submit(draw, scenario, answer)
+        self._markers.show(scenario, answer)
         self.get_logger().info(
             f"Planned a route of {answer.length:.1f} m and {answer.energy.total:.4g} J"
         )

@@ -36,7 +36,7 @@ def test_every_parameter_is_described_and_the_yaml_states_its_default(graph, con
     text = (config / "params.yaml").read_text()
     stated = yaml.safe_load(text)[f"/**/{node}"]["ros__parameters"]
     assert stated == {name: defaults[name] for name in stated}
-    reference = (config.parent / "docs" / "ros.md").read_text()
+    reference = "".join(page.read_text() for page in (config.parent / "docs").glob("*.md"))
     for name in names:
         assert f"{name.removeprefix('robot.')}:" in text
         assert f"`{name}`" in reference

@@ -1,31 +1,31 @@
-"""The follower's two ends on the robot: odometry in, velocity out."""
+"""Where the follower hears of the robot's pose."""
 
 import math
 import time
 from collections.abc import Callable
 
 from builtin_interfaces.msg import Time
-from geometry_msgs.msg import Twist, TwistStamped, Vector3
 from nav_msgs.msg import Odometry
-from rclpy.duration import Duration
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 
-from mer_planner.mission import Pose, Velocity
+from mer_planner.mission import Pose
 from mer_planner.model.values import positive
-from mer_planner.ros.base_node import BaseNode, flag
-from mer_planner.ros.geometry import vector_to_ros, xyz, yaw_from_ros
+from mer_planner.ros.base_node import BaseNode
+from mer_planner.ros.geometry import xyz, yaw_from_ros
 
 # Best effort hears every kind of publisher, and only the newest pose is worth acting on.
 _NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
 
 
-class OdometrySource:
+class PoseSource:
     """Hands on each new pose from `odom`, and knows when they have stopped coming."""
 
     def __init__(self, node: BaseNode, on_pose: Callable[[Pose], None]) -> None:
         self._timeout = node.parameter(
             "pose_timeout", 0.5, positive, "Wall seconds without a new pose before the robot stops."
         )
+        self.frame = ""  # the route's, once there is one
+        self.warning = ""
         self._on_pose = on_pose
         self._heard_at = -math.inf
         self._stamp = Time()
@@ -47,28 +47,3 @@ class OdometrySource:
         speed = math.hypot(*xyz(odometry.twist.twist.linear))
         yaw = yaw_from_ros(pose.orientation)
         self._on_pose(Pose(xyz(pose.position), yaw, speed, odometry.header.frame_id))
-
-
-class VelocityOutput:
-    """Publishes `cmd_vel`."""
-
-    def __init__(self, node: BaseNode) -> None:
-        self._stamped = node.parameter(
-            "enable_stamped_cmd_vel", False, flag, "Send TwistStamped instead of Twist."
-        )
-        self._clock = node.get_clock()
-        self._publisher = node.create_publisher(
-            TwistStamped if self._stamped else Twist, "cmd_vel", 1
-        )
-
-    def send(self, velocity: Velocity) -> None:
-        """Command a velocity."""
-        message = Twist(linear=vector_to_ros(velocity[:3]), angular=Vector3(z=float(velocity.turn)))
-        if self._stamped:
-            message = TwistStamped(twist=message)
-            message.header.stamp = self._clock.now().to_msg()
-        self._publisher.publish(message)
-
-    def flush(self) -> None:
-        """Wait briefly until the last command has arrived."""
-        self._publisher.wait_for_all_acked(Duration(seconds=0.5))
