@@ -2,6 +2,7 @@ import pytest
 
 from mer_planner.formats import text
 from mer_planner.model import InputError
+from mer_planner.storage import replace_file
 
 
 @pytest.mark.parametrize(
@@ -18,7 +19,7 @@ def test_a_missing_file_or_folder_is_bad_input(tmp_path):
     with pytest.raises(InputError, match="cannot read it: No such file"):
         text.read_text(tmp_path / "a")
     with pytest.raises(InputError, match="cannot write it: No such file"):
-        text.write_text(tmp_path / "a" / "b", "new")
+        replace_file(tmp_path / "a" / "b", "new")
 
 
 def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path, monkeypatch):
@@ -29,7 +30,7 @@ def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path, monkeypat
     path.write_text("old")
     monkeypatch.setattr("os.fsync", fill_disk)
     with pytest.raises(OSError, match="disk full"):
-        text.write_text(path, "new")
+        replace_file(path, "new")
     assert [file.read_text() for file in tmp_path.iterdir()] == ["old"]
 
 
@@ -37,5 +38,5 @@ def test_replacing_a_file_keeps_its_links_and_permissions(tmp_path):
     path, link = tmp_path / "a", tmp_path / "link"
     path.touch(0o600)
     link.symlink_to(path)
-    text.write_text(link, "new")
+    replace_file(link, "new")
     assert (path.read_text(), path.stat().st_mode & 0o777) == ("new", 0o600)
