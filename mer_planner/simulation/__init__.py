@@ -2,6 +2,6 @@
 
 from mer_planner.simulation.body import Body
 from mer_planner.simulation.pacer import Pacer
-from mer_planner.simulation.radio import Transfer
+from mer_planner.simulation.radio import Radios, Transfer
 
-__all__ = ["Body", "Pacer", "Transfer"]
+__all__ = ["Body", "Pacer", "Radios", "Transfer"]

@@ -1,5 +1,7 @@
 """The simulated radio link between a sensor and the robot."""
 
+import math
+import random
 from dataclasses import dataclass
 
 from mer_planner.model import Sensor
@@ -10,9 +12,16 @@ _STILL_SPEED = 0.01
 
 @dataclass
 class Transfer:
-    """One sensor sending its data. The robot must stand inside its set for the whole dwell."""
+    """One sensor sending its data. The robot must stand inside its set for the whole dwell.
+
+    Attributes:
+        still_speed: The most metres per second that count as standing.
+        drops_after: The seconds after which the link drops out, whatever the robot does.
+    """
 
     sensor: Sensor
+    still_speed: float = _STILL_SPEED
+    drops_after: float = math.inf
     failure: str = ""
     done: bool = False
     _elapsed: float = 0.0
@@ -21,10 +30,29 @@ class Transfer:
         """Send for `seconds` more."""
         if self.done:
             return
+        self._elapsed += seconds
         offset = [at - origin for at, origin in zip(body.position, self.sensor.point, strict=True)]
-        if body.speed > _STILL_SPEED:
+        if body.speed > self.still_speed:
             self.failure = "the robot is moving"
         elif not self.sensor.communication_set.contains(offset):
             self.failure = "the robot is outside the communication set"
-        self._elapsed += seconds
+        elif self._elapsed >= self.drops_after - 1e-9:
+            self.failure = "the link dropped out"
         self.done = bool(self.failure) or self._elapsed >= self.sensor.dwell - 1e-9
+
+
+class Radios:
+    """The radios of a network, of whose transfers the share `drop_rate` breaks off part-way."""
+
+    def __init__(
+        self, drop_rate: float = 0.0, seed: int = 0, still_speed: float = _STILL_SPEED
+    ) -> None:
+        self._drop_rate = drop_rate
+        self._random = random.Random(f"radios {seed}")
+        self._still_speed = still_speed
+
+    def transfer(self, sensor: Sensor) -> Transfer:
+        """Begin to send a sensor's data."""
+        drops = self._random.random() < self._drop_rate
+        drops_after = self._random.uniform(0, sensor.dwell) if drops else math.inf
+        return Transfer(sensor, self._still_speed, drops_after)

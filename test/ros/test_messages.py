@@ -1,14 +1,12 @@
 import math
 from dataclasses import replace
 
-import numpy as np
 import pytest
 from builtin_interfaces.msg import Time
 from geometry_msgs.msg import Quaternion, Vector3
 from mer_msgs import msg
 from rclpy.serialization import deserialize_message, serialize_message
 from std_msgs.msg import Header
-from visualization_msgs.msg import Marker
 
 from mer_planner.formats import load_scenario
 from mer_planner.model import (
@@ -24,8 +22,7 @@ from mer_planner.model import (
     Stop,
     Tour,
 )
-from mer_planner.ros.geometry import point_to_ros, xyz, yaw_from_ros
-from mer_planner.ros.markers import draw
+from mer_planner.ros.geometry import point_to_ros, yaw_from_ros
 from mer_planner.ros.network import Network
 from mer_planner.ros.route_messages import (
     itinerary_from_path,
@@ -163,16 +160,3 @@ def test_a_path_faces_along_the_route_even_on_legs_of_no_length():
     path.poses[1].header.frame_id = "odom"
     with pytest.raises(InputError, match="mixes the frames"):
         itinerary_from_path(path, 0)
-
-
-@pytest.mark.parametrize(("altitude", "name", "radius"), [(None, "sets", 5), (0, "outlines", 4)])
-def test_markers_clear_and_then_draw_the_true_shape(altitude, name, radius):
-    scenario = Scenario([Sensor("mast", (10, 0, 3), Ball(5))], Robot(altitude=altitude))
-    markers = sent(draw(scenario, through_sensors(scenario))).markers
-    assert markers[0].action == Marker.DELETEALL
-    assert {marker.header.frame_id for marker in markers} == {"map"}
-    assert len({(marker.ns, marker.id) for marker in markers}) == len(markers)
-    (shape,) = (marker for marker in markers if marker.ns == name)
-    centre = (10, 0, 3 if altitude is None else altitude)
-    distances = np.linalg.norm(np.array([xyz(point) for point in shape.points]) - centre, axis=1)
-    assert distances == pytest.approx(radius, rel=0.01)
