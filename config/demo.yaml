@@ -12,6 +12,7 @@
   ros__parameters:
     use_sim_time: true
     autostart: true
+    journal: "off"                # a simulation begins afresh
     require_collect_data: true
     max_turn_rate: 2.0
 

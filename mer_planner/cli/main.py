@@ -164,6 +164,36 @@ def generate(
             print(SCENARIO_WRITERS[".yaml"](scenario), end="")
 
 
+@app.command(epilog="Example: mer world field.yaml -o field.sdf")
+def world(
+    source: Annotated[Path, typer.Argument(metavar="SCENARIO", help=_SCENARIO_HELP)],
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="FILE", help="The world (.sdf, .world).")
+    ],
+    vehicle: Annotated[
+        str | None,
+        typer.Option(metavar="rover|drone", help="Default: a rover if the route lies at z = 0."),
+    ] = None,
+    radius: Radius = None,
+) -> None:
+    """Write a Gazebo world with the sensors and a robot."""
+    import logging
+
+    from mer_planner import formats
+    from mer_planner.cli import console
+    from mer_planner.cli.outputs import check_outputs
+    from mer_planner.simulation.gazebo import build_world
+    from mer_planner.storage import replace_file
+
+    with console.reporting():
+        check_outputs([output], (".sdf", ".world"), source)
+        built = build_world(formats.load_scenario(source, radius=radius), vehicle)
+        for note in built.notes:
+            logging.getLogger(__name__).info(note)
+        replace_file(output, built.sdf)
+        print(f"Wrote {output}, with a {built.vehicle}")
+
+
 def main() -> None:
     """Run the command that the process was started with."""
     # Importing numba and scipy makes a great many objects and no garbage. Looking for some among

@@ -1,4 +1,4 @@
-"""Fitting the nodes to a scenario. The demo program and demo.launch.py share this."""
+"""Fitting the nodes to a scenario. The demo program and the launch files share this."""
 
 import math
 from dataclasses import dataclass, replace
@@ -9,7 +9,7 @@ import numpy as np
 from mer_planner.formats import load_scenario
 from mer_planner.model import Scenario
 from mer_planner.model.sets.base import TOLERANCE
-from mer_planner.model.values import Point
+from mer_planner.simulation.outset import choose_vehicle, starting_point
 
 _SMALL_MARGIN = 0.05
 # Seconds in which the robot can cross the field, so that a large one is no long wait.
@@ -25,11 +25,20 @@ class Staging:
     notes: list[str]
 
 
-def stage(path: Path, radius: float | None = None, margin: float | None = None) -> Staging:
+def stage(
+    path: Path,
+    radius: float | None = None,
+    margin: float | None = None,
+    *,
+    vehicle: str | None = None,
+    default_margin: float | None = None,
+) -> Staging:
     """Choose the margin, the vehicle, its speed and its starting point for a scenario file."""
     scenario = load_scenario(path, radius=radius)
     notes = []
     follower: dict[str, object] = {}
+    if margin is None and scenario.robot.margin == 0 and default_margin:
+        margin = default_margin
     if margin is None and scenario.robot.margin == 0:
         smallest = min(sensor.communication_set.reach for sensor in scenario.sensors)
         margin = min(_SMALL_MARGIN, smallest / 20)
@@ -48,15 +57,14 @@ def stage(path: Path, radius: float | None = None, margin: float | None = None) 
         scenario = replace(scenario, robot=replace(scenario.robot, margin=margin))
 
     ends = scenario.robot.endpoints or ()
-    on_the_ground = scenario.fixed_altitude == 0 and not any(end[2] for end in ends)
-    vehicle = "rover" if on_the_ground else "drone"
+    vehicle = choose_vehicle(scenario, vehicle)
     across = math.hypot(*np.ptp([*scenario.positions, *ends], axis=0))
     speed = max(scenario.robot.speed, across / _CROSSING_TIME)
     source: dict[str, object] = {"scenario": str(path.resolve())}
     if radius is not None:
         source["radius"] = radius
     follower |= {"vehicle": vehicle, "max_speed": speed, "max_acceleration": speed}
-    start = list(ends[0] if ends else _by_first_sensor(scenario))
+    start = list(starting_point(scenario))
     parameters: dict[str, dict[str, object]] = {
         "planner_node": {"robot.margin": scenario.robot.margin},
         "scenario_node": source,
@@ -64,8 +72,3 @@ def stage(path: Path, radius: float | None = None, margin: float | None = None) 
         "simulator_node": {"vehicle": vehicle, "start": start, "frame": scenario.frame},
     }
     return Staging(scenario, parameters, notes)
-
-
-def _by_first_sensor(scenario: Scenario) -> Point:
-    (x, y, z), (low, high) = scenario.sensors[0].point, scenario.altitude_band
-    return (x, y, min(max(z, low), high))

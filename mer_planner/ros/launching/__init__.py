@@ -1,0 +1,1 @@
+"""What the launch files share. Only `description` imports `launch`; the rest is plain data."""

@@ -1,0 +1,105 @@
+"""Parameter files, laid over each other here and not by ROS.
+
+ROS orders several files by their node patterns as well as by their order, so a user's `/**` could
+lose to a default. Each node is therefore given one finished set of values.
+"""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from mer_planner.formats.files import naming
+from mer_planner.formats.text import read_text
+from mer_planner.model import InputError
+
+Parameters = dict[str, Any]
+
+_MARK = "ros__parameters"
+
+
+class _Loader(yaml.SafeLoader):
+    """Reads 1e-3 as a number, as ROS does."""
+
+
+_Loader.add_implicit_resolver(
+    "tag:yaml.org,2002:float", re.compile(r"[-+]?[\d.]*\d\.?[eE][-+]?\d+$"), list("-+.0123456789")
+)
+
+
+class ParameterFile:
+    """A ROS parameter file, as the nodes of one namespace see it. Without a path it is empty."""
+
+    def __init__(self, path: Path | None, namespace: str) -> None:
+        self._namespace = namespace.rstrip("/")
+        self._sections: list[tuple[str, Parameters]] = []
+        if path is not None:
+            with naming(path):
+                try:
+                    document = yaml.load(read_text(path), _Loader)
+                except (yaml.YAMLError, ValueError) as error:
+                    if isinstance(error, InputError):
+                        raise
+                    raise InputError(f"not valid YAML: {' '.join(str(error).split())}") from None
+                self._sections = list(_sections(document or {}, ""))
+
+    def of(self, node: str) -> Parameters:
+        """Return a node's parameters. A later section wins."""
+        return {
+            name: value
+            for pattern, parameters in self._sections
+            if self._matches(pattern, node)
+            for name, value in parameters.items()
+        }
+
+    def unused(self, nodes: list[str]) -> list[str]:
+        """List the sections that are for none of these nodes."""
+        return [
+            pattern
+            for pattern, _ in self._sections
+            if not any(self._matches(pattern, node) for node in nodes)
+        ]
+
+    def _matches(self, pattern: str, node: str) -> bool:
+        wildcards = {"*": "/[^/]+", "**": "(/[^/]+)*"}
+        parts = pattern.strip("/").split("/")
+        expression = "".join(wildcards.get(part, f"/{re.escape(part)}") for part in parts)
+        # As in Nav2, a name without a leading slash may be relative to the namespace.
+        names = [f"{self._namespace}/{node}", *([] if pattern.startswith("/") else [f"/{node}"])]
+        return any(re.fullmatch(expression, name) for name in names)
+
+
+def _sections(tree: object, pattern: str) -> Iterator[tuple[str, Parameters]]:
+    if not isinstance(tree, dict) or (_MARK in tree and not pattern):
+        raise InputError(
+            f"{pattern or 'it'} must be a node's name with {_MARK} under it, as in params.yaml"
+        )
+    for key, branch in tree.items():
+        if key != _MARK:
+            yield from _sections(branch, f"{pattern}/{key}" if pattern else str(key))
+        elif isinstance(branch, dict | None):
+            yield pattern, dict(_flattened(branch or {}, ""))
+        else:
+            raise InputError(f"{pattern}: {_MARK} must hold names and values")
+
+
+def _flattened(tree: dict[object, object], prefix: str) -> Iterator[tuple[str, object]]:
+    for key, value in tree.items():
+        name = f"{prefix}{key}"
+        if isinstance(value, dict):
+            yield from _flattened(value, f"{name}.")
+        else:
+            yield name, _checked(name, value)
+
+
+def _checked(name: str, value: object) -> object:
+    """Let through what a ROS parameter can hold."""
+    items: list[Any] = value if isinstance(value, list) else [value]
+    kinds = {type(item) for item in items}
+    if kinds == {int, float}:
+        return [float(item) for item in items]
+    if len(kinds) != 1 or not kinds <= {bool, int, float, str}:
+        raise InputError(f"{name} must be a value or a list of one kind of value, not {value!r}")
+    return value

@@ -1,0 +1,28 @@
+"""Which robot a scenario calls for, and where it stands at first."""
+
+from mer_planner.model import InputError, Scenario
+from mer_planner.model.values import Point
+
+VEHICLES = ("rover", "drone")
+
+
+def implied_vehicle(scenario: Scenario) -> str:
+    """Choose a rover if the whole route lies at z = 0, and otherwise a drone."""
+    ends = scenario.robot.endpoints or ()
+    on_the_ground = scenario.fixed_altitude == 0 and not any(end[2] for end in ends)
+    return "rover" if on_the_ground else "drone"
+
+
+def choose_vehicle(scenario: Scenario, asked: str | None) -> str:
+    """Check the vehicle that was asked for, or take the implied one."""
+    if asked is not None and asked not in VEHICLES:
+        raise InputError(f"vehicle must be rover or drone, not {asked!r}")
+    return asked or implied_vehicle(scenario)
+
+
+def starting_point(scenario: Scenario) -> Point:
+    """Return the robot's start or, without one, the nearest it may be to the first sensor."""
+    if ends := scenario.robot.endpoints:
+        return ends[0]
+    (x, y, z), (low, high) = scenario.sensors[0].point, scenario.altitude_band
+    return (x, y, min(max(z, low), high))
