@@ -2,27 +2,30 @@
 
 import time
 
-from geometry_msgs.msg import Twist
-from mer_msgs.action import CollectData
+from geometry_msgs.msg import Transform, TransformStamped, Twist
 from nav_msgs.msg import Odometry
-from rclpy.action import ActionServer
 from rclpy.time import Time
 from rosgraph_msgs.msg import Clock
 
-from mer_planner.model import InputError
 from mer_planner.model.values import in_3d, positive, vector
-from mer_planner.ros.base_node import BaseNode, one_of, run, text
+from mer_planner.ros.base_node import BaseNode, not_negative, one_of, run, text, whole_number
 from mer_planner.ros.geometry import point_to_ros, vector_to_ros, xyz, yaw_to_ros
-from mer_planner.ros.goals import Goal, serve
-from mer_planner.ros.topics import NetworkListener
-from mer_planner.simulation import Body, Pacer, Transfer
+from mer_planner.ros.markers.robot import RobotPublisher
+from mer_planner.ros.simulated_radios import SimulatedRadios, share
+from mer_planner.simulation import Body, Locator, Pacer
+from mer_planner.simulation.radio import STILL_SPEED
+
+try:
+    from tf2_msgs.msg import TFMessage
+except ImportError:  # ROS 2 from PyPI has no tf
+    TFMessage = None
 
 # Simulated seconds in a step.
 _STEP = 0.1
 
 
 class SimulatorNode(BaseNode):
-    """Takes `cmd_vel` and the two sensor topics; gives `odom` and the clock.
+    """Takes `cmd_vel` and the two sensor topics; gives `odom`, `tf`, `robot_markers` and the clock.
 
     It serves `collect_data` from the moment it knows the network.
     """
@@ -37,33 +40,29 @@ class SimulatorNode(BaseNode):
         time_scale = self.parameter(
             "time_scale", 1.0, positive, "The most simulated seconds in a real one."
         )
-        self._body = Body(in_3d(start), flies=vehicle == "drone")
+        seed = self.parameter("seed", 0, whole_number(0), "Seeds noise, slip and drop-outs.")
+        position_noise = self.parameter(
+            "position_noise", 0.0, not_negative, "The standard deviation of odom along each axis."
+        )
+        yaw_noise = self.parameter(
+            "yaw_noise", 0.0, not_negative, "The standard deviation of odom's heading."
+        )
+        slip = self.parameter(
+            "slip", 0.0, share, "The largest share of its motion that a wheel loses, 0 to 1."
+        )
+        self._body = Body(in_3d(start), flies=vehicle == "drone", slip=slip, seed=seed)
+        self._locator = Locator(position_noise, yaw_noise, seed)
         self._pacer = Pacer(_STEP, time_scale)
         self._steps = 0
-        self._transfers: dict[Goal, Transfer] = {}
-        self._radio: ActionServer | None = None
 
         self._time = self.create_publisher(Clock, "/clock", 1)
         self._odometry = self.create_publisher(Odometry, "odom", 100)
+        # Relative, so that a simulated robot in a namespace stays out of a real robot's tree.
+        self._tf = self.create_publisher(TFMessage, "tf", 100) if TFMessage else None
+        self._picture = RobotPublisher(self, self._body, self._frame)
         self.create_subscription(Twist, "cmd_vel", self._on_command, 1)
-        self._listener = NetworkListener(self, self._on_network)
+        self._radios = SimulatedRadios(self, seed, STILL_SPEED)
         self._timer = self.wall_timer(_STEP, self._step_when_due)
-
-    def _on_network(self) -> None:
-        # A follower that waits for this server then cannot ask before the sensors are known.
-        if self._radio is None and not self._listener.network.missing:
-            self._radio = serve(self, CollectData, "collect_data", self._on_goal)
-
-    def _on_goal(self, goal: Goal) -> None:
-        network = self._listener.network
-        try:
-            if network.frame != self._frame:
-                raise InputError(
-                    f"the sensors are in frame {network.frame!r}, the robot in {self._frame!r}"
-                )
-            self._transfers[goal] = Transfer(network.sensor(goal.request.sensor_id))
-        except InputError as error:
-            goal.finish(CollectData.Result(error_msg=str(error)))
 
     def _on_command(self, twist: Twist) -> None:
         self._body.command(xyz(twist.linear), twist.angular.z)
@@ -83,24 +82,30 @@ class SimulatorNode(BaseNode):
     def _step(self) -> None:
         self._steps += 1
         self._body.advance(_STEP)
-        for goal, transfer in list(self._transfers.items()):
-            transfer.advance(self._body, _STEP)
-            if transfer.done or goal.cancel_requested:
-                del self._transfers[goal]
-                failure = transfer.failure if transfer.done else "canceled"
-                goal.finish(CollectData.Result(error_msg=failure))
+        self._radios.advance(self._body, self._frame, _STEP)
         self._publish()
 
     def _publish(self) -> None:
+        position, yaw = self._locator.locate(self._body)
         odometry = Odometry(child_frame_id="base_link")
         odometry.header.stamp = Time(nanoseconds=self._steps * round(_STEP * 1e9)).to_msg()
         odometry.header.frame_id = self._frame
-        odometry.pose.pose.position = point_to_ros(self._body.position)
-        odometry.pose.pose.orientation = yaw_to_ros(self._body.yaw)
+        odometry.pose.pose.position = point_to_ros(position)
+        odometry.pose.pose.orientation = yaw_to_ros(yaw)
         odometry.twist.twist.linear = vector_to_ros(self._body.velocity)
         odometry.twist.twist.angular.z = self._body.turn_rate
         self._time.publish(Clock(clock=odometry.header.stamp))
+        if self._tf is not None:
+            self._tf.publish(TFMessage(transforms=[_transform(odometry)]))
         self._odometry.publish(odometry)
+
+
+def _transform(odometry: Odometry) -> TransformStamped:
+    pose = odometry.pose.pose
+    transform = Transform(translation=vector_to_ros(xyz(pose.position)), rotation=pose.orientation)
+    return TransformStamped(
+        header=odometry.header, child_frame_id=odometry.child_frame_id, transform=transform
+    )
 
 
 def main() -> None:

@@ -1,7 +1,8 @@
 """A robot and radios to try missions on."""
 
 from mer_planner.simulation.body import Body
+from mer_planner.simulation.locator import Locator
 from mer_planner.simulation.pacer import Pacer
 from mer_planner.simulation.radio import Radios, Transfer
 
-__all__ = ["Body", "Pacer", "Radios", "Transfer"]
+__all__ = ["Body", "Locator", "Pacer", "Radios", "Transfer"]

@@ -1,18 +1,24 @@
 """The motion of a simulated robot."""
 
 import math
+import random
 from dataclasses import dataclass
 
 from mer_planner.model.values import Point
 
+# Metres between a rover's wheels.
+_TRACK = 0.4
+
 
 @dataclass
 class Body:
-    """A robot that does exactly as it is told: a differential-drive rover, or a drone.
+    """A differential-drive rover, or a drone. Without slip it does exactly as it is told.
 
     Attributes:
         velocity: Forward, left and up, in metres per second.
         turn_rate: Anticlockwise, in radians per second.
+        slip: In each step, each wheel of a rover loses a random share of its motion up to this.
+            So does each axis of a drone.
     """
 
     position: Point
@@ -20,6 +26,11 @@ class Body:
     yaw: float = 0.0
     velocity: Point = (0.0, 0.0, 0.0)
     turn_rate: float = 0.0
+    slip: float = 0.0
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        self._random = random.Random(f"slip {self.seed}")
 
     @property
     def speed(self) -> float:
@@ -35,13 +46,28 @@ class Body:
 
     def advance(self, seconds: float) -> None:
         """Move along the arc that the velocity describes."""
-        half_turn = self.turn_rate * seconds / 2
+        (forward, left, up), turn_rate = self._achieved()
+        half_turn = turn_rate * seconds / 2
         chord = seconds * (math.sin(half_turn) / half_turn if half_turn else 1.0)
         cosine, sine = math.cos(self.yaw + half_turn), math.sin(self.yaw + half_turn)
-        (x, y, z), (forward, left, up) = self.position, self.velocity
+        x, y, z = self.position
         self.position = (
             x + chord * (forward * cosine - left * sine),
             y + chord * (forward * sine + left * cosine),
             z + seconds * up,
         )
         self.yaw = math.remainder(self.yaw + 2 * half_turn, math.tau)
+
+    def _achieved(self) -> tuple[Point, float]:
+        """Draw the velocity and the turn rate that slip leaves."""
+        if not self.slip:
+            return self.velocity, self.turn_rate
+        forward, left, up = self.velocity
+        if self.flies:
+            return (self._grip(forward), self._grip(left), self._grip(up)), self.turn_rate
+        spin = self.turn_rate * _TRACK / 2
+        left_wheel, right_wheel = self._grip(forward - spin), self._grip(forward + spin)
+        return ((left_wheel + right_wheel) / 2, 0.0, 0.0), (right_wheel - left_wheel) / _TRACK
+
+    def _grip(self, speed: float) -> float:
+        return speed * (1 - self._random.uniform(0, self.slip))

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from mer_planner.model import Sensor
 from mer_planner.simulation.body import Body
 
-_STILL_SPEED = 0.01
+STILL_SPEED = 0.01
 
 
 @dataclass
@@ -20,7 +20,7 @@ class Transfer:
     """
 
     sensor: Sensor
-    still_speed: float = _STILL_SPEED
+    still_speed: float = STILL_SPEED
     drops_after: float = math.inf
     failure: str = ""
     done: bool = False
@@ -45,7 +45,7 @@ class Radios:
     """The radios of a network, of whose transfers the share `drop_rate` breaks off part-way."""
 
     def __init__(
-        self, drop_rate: float = 0.0, seed: int = 0, still_speed: float = _STILL_SPEED
+        self, drop_rate: float = 0.0, seed: int = 0, still_speed: float = STILL_SPEED
     ) -> None:
         self._drop_rate = drop_rate
         self._random = random.Random(f"radios {seed}")

@@ -1,15 +1,22 @@
+import math
+import time
+from dataclasses import replace
+
 import numpy as np
 import pytest
-from rclpy.serialization import deserialize_message, serialize_message
-from visualization_msgs.msg import Marker
+from mer_msgs.msg import MissionStatus, SensorOutcome
+from rclpy.serialization import deserialize_message
+from visualization_msgs.msg import Marker, MarkerArray
 
-from mer_planner.model import Ball, Robot, Route, Scenario, Sensor, Stop, Tour
+from mer_planner import load_scenario, random_scenario
+from mer_planner.model import Ball, Polytope, Robot, Route, Scenario, Sensor, Stop, Tour
+from mer_planner.ros.base_node import BaseNode
 from mer_planner.ros.geometry import xyz
-from mer_planner.ros.markers import draw
+from mer_planner.ros.markers import MarkerPublisher
+from mer_planner.ros.markers.batches import Batch, serialize
+from mer_planner.ros.markers.plan import draw_plan
 
-
-def sent(message):
-    return deserialize_message(serialize_message(message), type(message))
+ROW = Scenario([Sensor(name, (10 * i, 0), Ball(1)) for i, name in enumerate("abcd")])
 
 
 def through_sensors(scenario):
@@ -17,14 +24,149 @@ def through_sensors(scenario):
     return Route.of(scenario, "tsp", [Tour.through(stops)])
 
 
-@pytest.mark.parametrize(("altitude", "name", "radius"), [(None, "sets", 5), (0, "outlines", 4)])
-def test_markers_clear_and_then_draw_the_true_shape(altitude, name, radius):
-    scenario = Scenario([Sensor("mast", (10, 0, 3), Ball(5))], Robot(altitude=altitude))
-    markers = sent(draw(scenario, through_sensors(scenario))).markers
-    assert markers[0].action == Marker.DELETEALL
-    assert {marker.header.frame_id for marker in markers} == {"map"}
-    assert len({(marker.ns, marker.id) for marker in markers}) == len(markers)
-    (shape,) = (marker for marker in markers if marker.ns == name)
+def checked(array, frame="map"):
+    """Return the markers by name, once they have all that rviz asks for."""
+    clear, *markers = array.markers
+    assert (clear.action, clear.ns) == (Marker.DELETEALL, "")
+    assert len({(marker.ns, marker.id) for marker in array.markers}) == len(array.markers)
+    for marker in array.markers:
+        assert (marker.header.frame_id, marker.pose.orientation.w) == (frame, 1)
+    named = {}
+    for marker in markers:
+        corners = {Marker.LINE_LIST: 2, Marker.TRIANGLE_LIST: 3}.get(marker.type, 1)
+        assert marker.points
+        assert len(marker.points) % corners == 0
+        assert np.isfinite(points(marker)).all()
+        assert min(*xyz(marker.scale), marker.color.a) > 0
+        named.setdefault(marker.ns, []).append(marker)
+    return named
+
+
+def drawn(scenario, route=None):
+    data = draw_plan(scenario, route or through_sensors(scenario))
+    return checked(deserialize_message(data, MarkerArray), scenario.frame)
+
+
+def points(marker):
+    return np.array([xyz(point) for point in marker.points])
+
+
+@pytest.mark.parametrize("letters", range(1, 9))
+def test_spliced_points_reach_rclpy_unchanged_whatever_the_padding(letters):
+    batches = [
+        Batch("n" * count, Marker.POINTS, 2, (0, 1, 0.5, 1), np.arange(3 * count).reshape(3, -1).T)
+        for count in range(9)
+    ]
+    array = deserialize_message(serialize("f" * letters, batches), MarkerArray)
+    named = checked(array, "f" * letters)
+    assert list(named) == [batch.name for batch in batches[1:]]
+    for batch in batches[1:]:
+        (marker,) = named[batch.name]
+        assert (points(marker) == batch.points).all()
+        assert (marker.scale.z, marker.color.b, marker.colors, marker.text) == (2, 0.5, [], "")
+
+
+@pytest.mark.parametrize(("altitude", "radius"), [(None, 5), (0, 4)])
+def test_a_set_is_a_surface_or_its_cut_at_the_fixed_altitude(altitude, radius):
+    scenario = Scenario([Sensor("mast", (10, 0, 3), Ball(5))], Robot(altitude=altitude), "field")
+    (shape,) = drawn(scenario)["sets"]
     centre = (10, 0, 3 if altitude is None else altitude)
-    distances = np.linalg.norm(np.array([xyz(point) for point in shape.points]) - centre, axis=1)
-    assert distances == pytest.approx(radius, rel=0.01)
+    assert np.linalg.norm(points(shape) - centre, axis=1) == pytest.approx(radius)
+
+
+@pytest.mark.parametrize("name", ["mixed", "drone"])
+def test_the_examples_are_drawn_whole(config, name):
+    named = drawn(load_scenario(config / "scenarios" / f"{name}.yaml"))
+    assert set(named) == {"sets", "sensors", "links", "route", "direction", "stops"}
+
+
+def test_a_footprint_spans_the_heights_in_use():
+    yard = Sensor("yard", (0, 0, 1), Polytope([(0, 0), (2, 0), (0, 2)]))
+    (shape,) = drawn(Scenario([yard, Sensor("point", (9, 9, 7), Ball(0))]))["sets"]
+    assert {tuple(point) for point in points(shape)} == {
+        (x, y, z) for x, y in [(0, 0), (2, 0), (0, 2)] for z in (1, 7)
+    }
+
+
+@pytest.mark.parametrize("position", [(1, 2), (1, 2, 3)])
+def test_a_single_point_to_visit_is_drawn(position):
+    assert {"sensors", "stops"} <= set(drawn(Scenario([Sensor("a", position, Ball(0))])))
+
+
+def test_many_balls_become_spheres_of_nearly_their_size_and_none_is_lost():
+    radii = [*np.linspace(1, 1.5, 300), 20, 40, 80, 160]
+    scenario = Scenario([Sensor(str(i), (1000 * i, 0, 1), Ball(r)) for i, r in enumerate(radii)])
+    *spheres, mesh = drawn(scenario)["sets"]
+    shown = {round(x / 1000): m.scale.x / 2 for m in spheres for x in points(m)[:, 0]}
+    assert {marker.type for marker in spheres} == {Marker.SPHERE_LIST}
+    assert list(shown.values()) == pytest.approx([radii[i] for i in shown], rel=0.03)
+    assert sorted([*shown, *set((points(mesh)[:, 0] / 1000).round())]) == list(range(len(radii)))
+
+
+def test_tours_are_not_joined_and_each_robot_has_a_colour():
+    a, b, c, d = (Stop(sensor.point, (sensor.id,)) for sensor in ROW.sensors)
+    above = Stop((30, 0, 9))
+    tours = [Tour.through([a, b]), Tour.through([d, above], robot=1), Tour.through([c, c, b])]
+    named = drawn(ROW, Route.of(ROW, "tsp", tours))
+    first, second = named["route"]
+    assert points(first)[:, 0].tolist() == [0, 10, 20, 20, 20, 10]
+    assert first.color != second.color
+    assert [marker.color for marker in named["stops"]] == [first.color, second.color]
+    barbs = np.vstack([points(marker) for marker in named["direction"]]).reshape(-1, 2, 2, 3)
+    ahead = (barbs[:, :, 1] - barbs[:, :, 0]).mean(axis=1)
+    assert np.sign(ahead.round(9)).tolist() == [[1, 0, 0], [-1, 0, 0], [0, 0, 1]]
+
+
+def test_a_link_joins_a_sensor_to_its_stop():
+    route = Route.of(ROW, "tsp", [Tour.through([Stop((5, 1, 0), ("a", "b"))])])
+    (links,) = drawn(ROW, route)["links"]
+    assert points(links).tolist() == [[0, 0, 0], [5, 1, 0], [10, 0, 0], [5, 1, 0]]
+
+
+@pytest.mark.parametrize("dimension", [2, 3])
+def test_5000_sensors_take_a_few_markers_and_megabytes(dimension):
+    scenario = random_scenario(5000, dimension)
+    data = draw_plan(scenario, through_sensors(scenario))
+    assert len(data) < 4e6
+    assert int.from_bytes(data[4:8], "little") <= 24  # the length of the array
+
+
+def test_progress_follows_the_status_on_change_and_at_a_bounded_rate(graph, tmp_path):
+    (tmp_path / "nodes.log").touch()  # the graph starts no process that would
+    node = BaseNode("planner", namespace=graph.namespace)
+    graph.executor.add_node(node)
+    publisher = MarkerPublisher(node)
+    plans, heard = (graph.record(MarkerArray, name) for name in ("markers", "progress_markers"))
+    statuses = graph.publisher(MissionStatus, "mission_status")
+
+    def states():
+        named = checked(heard[-1]) if heard else {}
+        return {name: points(marker)[:, 0].tolist() for name, (marker,) in named.items()}
+
+    publisher.show(ROW, through_sensors(ROW))
+    graph.until(lambda: plans and states() == {"to_come": [0, 10, 20, 30]})
+
+    started, before = time.monotonic(), len(heard)
+    for count in range(50):
+        statuses.publish(MissionStatus(next_sensors=["abcd"[count % 4]]))
+        graph.spin(0.01)
+    ends = {"a": True, "b": False, "gone": True}
+    outcomes = [SensorOutcome(sensor_id=name, collected=end) for name, end in ends.items()]
+    status = MissionStatus(next_sensors=["c"], outcomes=outcomes)
+    statuses.publish(status)
+    graph.until(
+        lambda: states() == {"collected": [0], "missed": [10], "next": [20], "to_come": [30]}
+    )
+    assert len(heard) - before <= math.ceil((time.monotonic() - started) / 0.25) + 1
+
+    before, status.hold_reason = len(heard), "stale pose"
+    statuses.publish(status)
+    graph.spin(0.5)
+    assert (len(heard), len(plans)) == (before, 1)
+
+    fewer = replace(ROW, sensors=ROW.sensors[1:3])
+    publisher.show(fewer, through_sensors(fewer))
+    graph.until(lambda: states() == {"missed": [10], "next": [20]})
+    publisher.close()
+    graph.executor.remove_node(node)
+    node.destroy_node()

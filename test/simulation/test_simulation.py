@@ -1,9 +1,10 @@
 import math
 
+import numpy as np
 import pytest
 
 from mer_planner.model import Cone, Sensor
-from mer_planner.simulation import Body, Pacer, Transfer
+from mer_planner.simulation import Body, Locator, Pacer, Radios, Transfer
 from mer_planner.simulation.pacer import COMMAND_TIMEOUT
 
 GATE = Sensor("gate", (10, 0), Cone(2, (1, 0), 30), dwell=1.0)
@@ -29,6 +30,56 @@ def test_a_command_with_nan_stops_the_robot():
     body.command((1, 0, 0), turn_rate=math.nan)
     body.advance(1)
     assert body.position == (0, 0, 0)
+
+
+def slipped(**body):
+    body = Body((0, 0, 0), slip=0.2, **body)
+    body.command((1, 0, 1))
+    for _ in range(200):
+        body.advance(0.01)
+    return body
+
+
+def test_slip_shortens_and_bends_a_rover_s_way_as_the_seed_says():
+    rover = slipped(seed=1)
+    assert rover.position == pytest.approx((1.8, 0, 0), abs=0.1)
+    assert rover.yaw != 0
+    assert rover.position == slipped(seed=1).position != slipped(seed=2).position
+
+
+def test_slip_slows_a_drone_and_leaves_a_robot_at_rest_alone():
+    drone = slipped(flies=True)
+    place = drone.position
+    assert place == pytest.approx((1.8, 0, 1.8), abs=0.03)
+    drone.command()
+    drone.advance(1)
+    assert drone.position == place
+
+
+@pytest.mark.parametrize(("flies", "vertical"), [(False, 0), (True, 0.1)])
+def test_pose_noise_has_the_given_size_and_is_off_by_default(flies, vertical):
+    body, locator = Body((1, 2, 3), flies, yaw=1), Locator(0.1, 0.02, seed=3)
+    poses = np.array([np.hstack(locator.locate(body)) for _ in range(2000)])
+    assert poses.mean(axis=0) == pytest.approx((1, 2, 3, 1), abs=0.01)
+    assert poses.std(axis=0) == pytest.approx((0.1, 0.1, vertical, 0.02), rel=0.05)
+    assert Locator(0.1, 0.02, seed=3).locate(body)[0] == tuple(poses[0, :3])
+    assert Locator().locate(body) == ((1, 2, 3), 1)
+
+
+def failures(radios, count=300):
+    transfers = [radios.transfer(GATE) for _ in range(count)]
+    for transfer in transfers:
+        while not transfer.done:
+            transfer.advance(Body((11, 0, 0)), 0.5)
+    return [transfer.failure for transfer in transfers]
+
+
+def test_the_given_share_of_transfers_drops_out_as_the_seed_says():
+    ends = failures(Radios(0.2, seed=1))
+    assert set(ends) == {"", "the link dropped out"}
+    assert ends.count("") == pytest.approx(240, abs=20)
+    assert failures(Radios(0.2, seed=1), 30) == ends[:30] != failures(Radios(0.2, seed=2), 30)
+    assert not any(failures(Radios(), 30))
 
 
 def test_a_transfer_takes_the_whole_dwell():

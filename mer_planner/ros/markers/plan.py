@@ -1,0 +1,67 @@
+"""What stays the same while a route is driven: sensors, sets, tours and stops."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from visualization_msgs.msg import Marker
+
+from mer_planner.model import Route, Scenario, Tour
+from mer_planner.model.bounds import Floats
+from mer_planner.ros.markers.batches import Batch, Colour, serialize
+from mer_planner.ros.markers.sets import draw_sets
+
+_SENSOR = (0.25, 0.6, 1.0, 1.0)
+_LINK = (0.75, 0.75, 0.75, 1.0)
+_ROBOTS = (
+    (1.0, 0.55, 0.1, 1.0),
+    (0.85, 0.45, 0.9, 1.0),
+    (0.2, 0.85, 0.8, 1.0),
+    (0.75, 0.85, 0.3, 1.0),
+    (1.0, 0.6, 0.65, 1.0),
+    (0.7, 0.55, 0.4, 1.0),
+)
+
+
+def draw_plan(scenario: Scenario, route: Route) -> bytes:
+    """Draw a route and its scenario as a serialized MarkerArray."""
+    dot = dot_size(scenario)
+    places = {sensor.id: sensor.point for sensor in scenario.sensors}
+    links = [(places[name], stop.position) for stop in route.stops for name in stop.sensors]
+    batches = [
+        *draw_sets(scenario, route, dot / 5),
+        Batch("sensors", Marker.CUBE_LIST, dot, _SENSOR, scenario.positions),
+        Batch("links", Marker.LINE_LIST, dot / 6, _LINK, np.array(links)),
+    ]
+    for robot in sorted({tour.robot for tour in route.tours}):
+        tours = [tour for tour in route.tours if tour.robot == robot]
+        batches += _draw_tours(tours, _ROBOTS[robot % len(_ROBOTS)], dot)
+    return serialize(scenario.frame, batches)
+
+
+def dot_size(scenario: Scenario) -> float:
+    """Choose a size for sensors and stops that suits the sets, or the field if those are tiny."""
+    reach = np.median([sensor.communication_set.reach for sensor in scenario.sensors])
+    spacing = np.ptp(scenario.positions, axis=0).max() / len(scenario.sensors) ** 0.5
+    return float(max(reach / 8, spacing / 30, 0.02))
+
+
+def _draw_tours(tours: Sequence[Tour], colour: Colour, dot: float) -> Iterator[Batch]:
+    """Draw one robot's tours. No line joins the end of one to the start of the next."""
+    lines = [np.array([stop.position for stop in tour.stops]).reshape(-1, 3) for tour in tours]
+    legs = np.vstack([np.stack([line[:-1], line[1:]], axis=1) for line in lines])
+    yield Batch("route", Marker.LINE_LIST, dot / 3, colour, legs)
+    yield Batch("direction", Marker.LINE_LIST, dot / 3, colour, _arrowheads(legs, 1.5 * dot))
+    yield Batch("stops", Marker.SPHERE_LIST, dot, colour, np.vstack(lines))
+
+
+def _arrowheads(legs: Floats, size: float) -> Floats:
+    """Put two barbs on the middle of each leg that has room for them."""
+    spans = legs[:, 1] - legs[:, 0]
+    lengths = np.linalg.norm(spans, axis=1, keepdims=True)
+    roomy = lengths[:, 0] > 3 * size
+    ahead = spans[roomy] / lengths[roomy]
+    heading = np.arctan2(ahead[:, 1], ahead[:, 0])
+    left = np.stack([-np.sin(heading), np.cos(heading), np.zeros_like(heading)], axis=1)
+    tips = legs[roomy].mean(axis=1) + ahead * size / 2
+    back, aside = tips - ahead * size, left * size * 0.6
+    return np.stack([back + aside, tips, back - aside, tips], axis=1)

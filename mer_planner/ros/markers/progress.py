@@ -1,0 +1,36 @@
+"""The state of each sensor during a mission."""
+
+import numpy as np
+from mer_msgs.msg import MissionStatus
+from visualization_msgs.msg import Marker
+
+from mer_planner.model import Scenario
+from mer_planner.ros.markers.batches import Batch, serialize
+from mer_planner.ros.markers.plan import dot_size
+
+# Size in dots, and colour. Each covers the sensor's own cube; those that need attention are larger.
+_STATES = {
+    "to_come": (1.2, (0.9, 0.9, 0.9, 1.0)),
+    "next": (2.0, (1.0, 0.9, 0.1, 1.0)),
+    "collected": (1.2, (0.15, 0.85, 0.3, 1.0)),
+    "missed": (2.0, (1.0, 0.15, 0.15, 1.0)),
+}
+
+
+def sensor_states(status: MissionStatus) -> dict[str, str]:
+    """Name the state of each sensor that is no longer just to come."""
+    return dict.fromkeys(status.next_sensors, "next") | {
+        outcome.sensor_id: "collected" if outcome.collected else "missed"
+        for outcome in status.outcomes
+    }
+
+
+def draw_progress(scenario: Scenario, states: dict[str, str]) -> bytes:
+    """Draw a cube on each sensor, as a serialized MarkerArray."""
+    dot = dot_size(scenario)
+    each = np.array([states.get(sensor.id, "to_come") for sensor in scenario.sensors])
+    batches = (
+        Batch(state, Marker.CUBE_LIST, size * dot, colour, scenario.positions[each == state])
+        for state, (size, colour) in _STATES.items()
+    )
+    return serialize(scenario.frame, batches)

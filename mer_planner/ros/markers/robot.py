@@ -1,0 +1,52 @@
+"""The simulated robot."""
+
+from geometry_msgs.msg import Pose
+from std_msgs.msg import Header
+from visualization_msgs.msg import Marker, MarkerArray
+
+from mer_planner.model.values import Point
+from mer_planner.ros.base_node import BaseNode
+from mer_planner.ros.geometry import point_to_ros, vector_to_ros, yaw_to_ros
+from mer_planner.ros.markers.batches import Colour, colour_to_ros
+from mer_planner.ros.topics import LATCHED
+from mer_planner.simulation import Body
+
+_COLOUR = (1.0, 0.3, 0.75, 1.0)
+
+
+class RobotPublisher:
+    """Gives `robot_markers`: where the body truly is, drawn in the world's frame to need no tf."""
+
+    def __init__(self, node: BaseNode, body: Body, frame: str) -> None:
+        self._publisher = node.create_publisher(MarkerArray, "robot_markers", LATCHED)
+        self._body = body
+        self._frame = frame
+        self._drawn: tuple[Point, float] | None = None
+        node.wall_timer(0.05, self._publish_if_moved)
+
+    def _publish_if_moved(self) -> None:
+        if (pose := (self._body.position, self._body.yaw)) != self._drawn:
+            self._drawn = pose
+            self._publisher.publish(draw_robot(self._body, self._frame))
+
+
+def draw_robot(body: Body, frame: str) -> MarkerArray:
+    """Draw a box for a rover or a disc for a drone, and an arrow for its heading."""
+    pose = Pose(position=point_to_ros(body.position), orientation=yaw_to_ros(body.yaw))
+
+    def part(name: str, kind: int, size: Point, colour: Colour = _COLOUR) -> Marker:
+        return Marker(
+            header=Header(frame_id=frame),
+            ns=name,
+            type=kind,
+            pose=pose,
+            scale=vector_to_ros(size),
+            color=colour_to_ros(colour),
+        )
+
+    kind, size = (
+        (Marker.CYLINDER, (0.9, 0.9, 0.2)) if body.flies else (Marker.CUBE, (0.7, 0.5, 0.3))
+    )
+    return MarkerArray(
+        markers=[part("body", kind, size), part("heading", Marker.ARROW, (1.1, 0.15, 0.15))]
+    )
