@@ -9,9 +9,13 @@ from mer_planner.mission.driving import (
     Vehicle,
     Velocity,
 )
+from mer_planner.mission.entries import Record, read_journal
 from mer_planner.mission.itinerary import Itinerary
-from mer_planner.mission.mission import Mission, MissionSettings, State
-from mer_planner.mission.visit import Collector, Outcome, Reply
+from mer_planner.mission.journal import Journal
+from mer_planner.mission.mission import Mission
+from mer_planner.mission.progress import Outcome, Progress, State
+from mer_planner.mission.settings import MissionSettings
+from mer_planner.mission.visit import Collector, Reply
 
 __all__ = [
     "Arrival",
@@ -19,13 +23,17 @@ __all__ = [
     "DirectDriver",
     "Driver",
     "Itinerary",
+    "Journal",
     "Limits",
     "Mission",
     "MissionSettings",
     "Outcome",
     "Pose",
+    "Progress",
+    "Record",
     "Reply",
     "State",
     "Vehicle",
     "Velocity",
+    "read_journal",
 ]

@@ -41,3 +41,9 @@ class Itinerary:
     def sensors(self) -> tuple[str, ...]:
         """The ids of all sensors, in the order of collection."""
         return tuple(name for stop in self.stops for name in stop.sensors)
+
+    @cached_property
+    def heights(self) -> tuple[float, float]:
+        """The lowest and highest z at which sensors are collected."""
+        heights = [stop.position[2] for stop in self.stops if stop.sensors] or [0.0]
+        return min(heights), max(heights)

@@ -1,122 +1,144 @@
 """The follower's state machine."""
 
 import math
-from dataclasses import dataclass
-from enum import Enum, auto
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Protocol
 
-from mer_planner.mission.driving import Driver, Pose, distance
+from mer_planner.mission.alternatives import Alternatives
+from mer_planner.mission.driving import Driver, Pose
 from mer_planner.mission.itinerary import Itinerary
-from mer_planner.mission.visit import Collector, Outcome, Visit
-from mer_planner.model import InputError, Stop
+from mer_planner.mission.progress import Outcome, Progress, State
+from mer_planner.mission.settings import MissionSettings
+from mer_planner.mission.visit import Collector, Visit
+from mer_planner.model import InputError, Sensor
+from mer_planner.model.values import Point
 
 # Metres, for a route that has no margin to go by.
 FALLBACK_TOLERANCE = 0.05
-# A pose lags behind the robot, so one slow reading does not show that it has stopped.
-_SETTLING_TIME = 0.2
 
 
-class State(Enum):
-    """Where a mission stands."""
+class Replanner(Protocol):
+    """Whatever plans the rest of a mission. It works on one request at a time."""
 
-    IDLE = auto()
-    READY = auto()
-    DRIVING = auto()
-    COLLECTING = auto()
-    PAUSED = auto()
-    SUCCEEDED = auto()
-    PARTIAL = auto()
-    CANCELED = auto()
+    @property
+    def busy(self) -> bool:
+        """Whether the last request may still be answered."""
 
+    @property
+    def answer(self) -> Itinerary | None:
+        """The outcome of the last request, unless it failed."""
 
-@dataclass(frozen=True)
-class MissionSettings:
-    """How a mission behaves, in metres and seconds.
-
-    Attributes:
-        autostart: Whether a new route starts by itself.
-        tolerance: How far from a stop the robot may stand. Zero takes the route's margin.
-        still_speed: The speed below which it stands still.
-        collect_timeout: How much longer than the stop's dwell a radio may take to answer.
-        collect_attempts: How often a sensor is tried before it is missed.
-    """
-
-    autostart: bool = False
-    tolerance: float = 0.0
-    still_speed: float = 0.05
-    collect_timeout: float = 10.0
-    collect_attempts: int = 3
+    def request(self, sensors: Sequence[str], start: Point, end: Point) -> None:
+        """Begin to plan for these sensors."""
 
 
 class Mission:
     """Drives from stop to stop and collects at each. A refused command raises InputError.
 
-    Progress is a stop index, never a position, so a route may cross itself or end at its start.
+    Attributes:
+        progress: How far it has come, or None while there is no route.
+        hold_reason: Why the robot stands still in mid-mission, or why the mission failed.
     """
 
-    def __init__(self, driver: Driver, collector: Collector, settings: MissionSettings) -> None:
-        self.state = State.IDLE
-        self.itinerary: Itinerary | None = None
-        self.stop_index = 0
-        self.outcomes: dict[str, Outcome] = {}
+    def __init__(
+        self,
+        driver: Driver,
+        collector: Collector,
+        settings: MissionSettings,
+        sensors: Callable[[str], Sensor | None] = lambda _: None,
+        replanner: Replanner | None = None,
+    ) -> None:
+        """`sensors` looks up a sensor by id, so that other points of its set can be tried."""
+        self.progress: Progress | None = None
         self.hold_reason = ""
         self._driver = driver
         self._collector = collector
         self._settings = settings
+        self._sensors = sensors
+        self._replanner = replanner
+        self._replanning = self._recovered = False
         self._visit: Visit | None = None
         self._last_update: float | None = None
-        self._still_for = 0.0
+        self._position: Point = (0.0, 0.0, 0.0)
+
+    @property
+    def state(self) -> State:
+        """Where it stands."""
+        return self.progress.state if self.progress else State.IDLE
 
     @property
     def running(self) -> bool:
         """Whether it is in command of the robot."""
-        return self.state in (State.DRIVING, State.COLLECTING)
+        return self.state.running
 
     @property
     def under_way(self) -> bool:
         """Whether it has started and not yet ended."""
-        return self.running or self.state is State.PAUSED
+        return self.state.under_way
+
+    @property
+    def outcomes(self) -> dict[str, Outcome]:
+        """How it has gone so far, by sensor."""
+        return self.progress.outcomes if self.progress else {}
 
     @property
     def tolerance(self) -> float:
         """How far from a stop the robot may stand."""
-        margin = self.itinerary.margin if self.itinerary else 0.0
-        return self._settings.tolerance or margin or FALLBACK_TOLERANCE
+        margin = self.progress.route.margin if self.progress else 0.0
+        wanted = self._settings.tolerance or margin or FALLBACK_TOLERANCE
+        return max(wanted, self._driver.least_tolerance)
 
-    def load(self, itinerary: Itinerary) -> None:
+    def load(self, route: Itinerary) -> None:
         """Take a route. A mission under way goes on with it; the same route changes nothing."""
-        if itinerary == self.itinerary:
+        if self.progress and route == self.progress.route:
             return
-        heights = [stop.position[2] for stop in itinerary.stops if stop.sensors] or [0.0]
-        if not self._driver.can_climb and max(heights) - min(heights) > 1e-3:
-            raise InputError(
-                f"the stops lie between z = {min(heights):g} and {max(heights):g}, but a rover"
-                " cannot climb: plan with one robot.altitude, or set vehicle to drone"
-            )
-        self.itinerary = itinerary
-        if self.under_way:
-            self._carry_over(itinerary)
-            return
+        self._check_heights(route)
+        if self.progress and self.under_way:
+            self.progress.route, self.progress.outdated = route, True
+            self._replanning = self._recovered = False
         # Whoever cancelled wants the robot to stay, whatever the planner says next.
-        if self.state is not State.CANCELED:
-            self.state = State.READY
-        self.stop_index, self.outcomes = 0, {}
-        if self._settings.autostart and self.state is State.READY:
-            self.start()
+        elif self.state in (State.CANCELED, State.FAILED):
+            self._known().route = route
+        else:
+            self.progress = Progress(route, route)
+            if self._settings.autostart:
+                self.start()
 
-    def start(self) -> None:
-        """Begin the route from its first stop."""
-        if self.itinerary is None:
-            raise InputError("there is no route to start")
+    def recover(self, progress: Progress) -> None:
+        """Take up an interrupted mission. Only with `autostart` does it drive on by itself."""
+        self._check_heights(progress.route)
+        self.progress, self._recovered = progress, True
+        if not (self._settings.autostart and self.running):
+            self.pause("recovered from the journal: resume or cancel")
+
+    def start(self, stop_index: int = 0, route: Itinerary | None = None) -> None:
+        """Begin a route at one of its stops. A mission that was just recovered goes on instead."""
+        route = route or self._known().route
         if self.under_way:
-            raise InputError("a mission is under way: resume or cancel it")
-        self.stop_index, self.outcomes, self._visit = 0, {}, None
+            if not (self._recovered and stop_index == 0 and route == self._known().route):
+                raise InputError("a mission is under way: resume or cancel it")
+            self._recovered = False
+            self._switch(State.DRIVING)
+            return
+        self._check_heights(route)
+        if not 0 <= stop_index < len(route.stops):
+            raise InputError(f"start_index is {stop_index}, not from 0 to {len(route.stops) - 1}")
+        reason = f"skipped: the mission began at stop {stop_index}"
+        skipped = {
+            name: Outcome(name, False, reason, self._position)
+            for stop in route.stops[:stop_index]
+            for name in stop.sensors
+        }
+        self.progress = Progress(route, route, stop_index=stop_index, outcomes=skipped)
+        self._recovered = False
         self._switch(State.DRIVING)
 
-    def pause(self) -> None:
+    def pause(self, reason: str = "") -> None:
         """Stop the robot and freeze the timers."""
         if not self.under_way:
             raise InputError("there is no mission to pause")
-        self._switch(State.PAUSED)
+        self._switch(State.PAUSED, reason)
 
     def resume(self) -> None:
         """Go on after a pause, by driving, since the robot may have been moved meanwhile."""
@@ -128,7 +150,7 @@ class Mission:
         """Stop the robot and end the mission."""
         if not self.under_way:
             raise InputError("there is no mission to cancel")
-        self._switch(State.CANCELED)
+        self._end(State.CANCELED)
 
     def hold(self, reason: str) -> None:
         """Stand still until the next good pose."""
@@ -138,74 +160,99 @@ class Mission:
 
     def update(self, now: float, pose: Pose) -> None:
         """Act on a new pose, at `now` seconds."""
-        if not self.running or self.itinerary is None:
+        progress = self.progress
+        if progress is None or not self.running:
             return
-        if doubt := _doubt(pose, self.itinerary.frame):
+        if doubt := _doubt(pose, progress.route.frame):
             self.hold(doubt)
             return
+        self._position, self._recovered = pose.position, False
+        # A transfer that is under way is let finish.
+        if progress.outdated and not (self._visit and self._visit.asking):
+            self._replan(progress)
+            if progress.outdated:
+                self.hold("replanning the rest of the route")
+                return
         elapsed = 0.0 if self._last_update is None else max(0.0, now - self._last_update)
         self.hold_reason, self._last_update = "", now
-        stop = self.itinerary.stops[self.stop_index]
-        if self.state is State.DRIVING:
-            if self._driver.drive(pose, stop.position, self.tolerance, elapsed):
-                self._switch(State.COLLECTING)
-        elif self._collect(stop, pose, elapsed):
-            self._go_on_from(self.stop_index + 1, self.itinerary)
+        if progress.stops_ahead:
+            self._serve(progress, pose, elapsed)
+        if self.running and not progress.stops_ahead and not progress.outdated:
+            self._end(State.PARTIAL if progress.missed else State.SUCCEEDED)
 
-    def _collect(self, stop: Stop, pose: Pose, elapsed: float) -> bool:
-        """Spend `elapsed` seconds at a stop. True once everything there is done."""
-        # While a request is open, the radio is the judge of whether the robot stands well.
-        if self._visit is None or not self._visit.asking:
-            self._still_for += elapsed
-            if pose.speed > self._settings.still_speed:
-                self._still_for = 0.0
-            if self._still_for < _SETTLING_TIME:
-                return False
-            if distance(pose, stop.position, can_climb=self._driver.can_climb) > self.tolerance:
-                self._switch(State.DRIVING)
-                return False
+    def _serve(self, progress: Progress, pose: Pose, elapsed: float) -> None:
         if self._visit is None:
-            timeout, attempts = self._settings.collect_timeout, self._settings.collect_attempts
-            self._visit = Visit(self._pending(stop), stop.dwell, self._collector, timeout, attempts)
-            elapsed = 0.0
-        for outcome in self._visit.update(elapsed, pose.position):
-            self.outcomes[outcome.sensor_id] = outcome
-        return self._visit.done
+            stop = progress.stops_ahead[0]
+            stop = replace(stop, sensors=tuple(progress.pending(stop)))
+            parts = self._driver, self._collector, self._settings
+            self._visit = Visit(stop, *parts, self.tolerance, self._alternatives)
+        visit = self._visit
+        outcomes = visit.update(pose, elapsed)
+        progress.outcomes.update((outcome.sensor_id, outcome) for outcome in outcomes)
+        progress.state = State.DRIVING if visit.driving else State.COLLECTING
+        missed = next((outcome for outcome in outcomes if not outcome.collected), None)
+        if missed and self._settings.stop_on_failure:
+            self._end(State.FAILED, f"missed {missed.sensor_id!r}: {missed.reason}")
+        elif visit.fault:
+            self._end(State.FAILED, f"cannot reach stop {progress.stop_index}: {visit.fault}")
+        elif visit.done:
+            self._visit = None
+            progress.stop_index += 1
+            progress.skip_served_stops()
 
-    def _pending(self, stop: Stop) -> list[str]:
-        return [name for name in stop.sensors if name not in self.outcomes]
+    def _replan(self, progress: Progress) -> None:
+        """Get the rest planned from where the robot is. Failing that, take the route's order."""
+        route, replanner = progress.route, self._replanner
+        collected = progress.outcomes.keys() - progress.missed
+        rest = [name for name in route.sensors if name not in collected]
+        if not self._replanning:
+            self._switch(State.DRIVING)
+            self._visit, self._replanning = None, True
+            if replanner and rest:
+                x, y, z = self._position
+                start = (x, y, z if self._driver.can_climb else route.heights[0])
+                replanner.request(rest, start, progress.itinerary.stops[-1].position)
+        if replanner and rest:
+            if replanner.busy:
+                return
+            answer = replanner.answer
+            if answer and answer.frame == route.frame and set(answer.sensors) == set(rest):
+                route = answer
+        progress.switch_to(route)
+        progress.outdated = self._replanning = False
 
-    def _go_on_from(self, index: int, itinerary: Itinerary) -> None:
-        """Head for the first stop from `index` whose sensors are not all done, or finish."""
-        stops = itinerary.stops
-        while index < len(stops) and stops[index].sensors and not self._pending(stops[index]):
-            index += 1
-        if index < len(stops):
-            self._switch(State.PAUSED if self.state is State.PAUSED else State.DRIVING)
-        elif all(outcome.collected for outcome in self.outcomes.values()):
-            self._switch(State.SUCCEEDED)
-        else:
-            self._switch(State.PARTIAL)
-        self.stop_index, self._visit = index, None
+    def _alternatives(self, name: str) -> Alternatives | None:
+        # Heights at which the route stops anyway are known to be allowed.
+        sensor, route = self._sensors(name), self._known().route
+        return Alternatives(sensor, route.heights, self.tolerance) if sensor else None
 
-    def _carry_over(self, itinerary: Itinerary) -> None:
-        """Keep what is collected, and do not go back to the base to begin the new route."""
-        wanted = set(itinerary.sensors)
-        self.outcomes = {
-            name: outcome
-            for name, outcome in self.outcomes.items()
-            if outcome.collected and name in wanted
-        }
-        first = next((index for index, stop in enumerate(itinerary.stops) if stop.sensors), 0)
-        self._go_on_from(first, itinerary)
+    def _known(self) -> Progress:
+        if self.progress is None:
+            raise InputError("there is no route to start")
+        return self.progress
 
-    def _switch(self, state: State) -> None:
+    def _check_heights(self, route: Itinerary) -> None:
+        low, high = route.heights
+        if not self._driver.can_climb and high - low > 1e-3:
+            raise InputError(
+                f"the stops lie between z = {low:g} and {high:g}, but a rover"
+                " cannot climb: plan with one robot.altitude, or set vehicle to drone"
+            )
+
+    def _end(self, state: State, reason: str = "") -> None:
+        self._switch(state, reason)
+        progress, self._visit = self._known(), None
+        cause = "the mission " + ("failed" if state is State.FAILED else "was canceled")
+        for name in progress.sensors_ahead:
+            progress.outcomes[name] = Outcome(name, False, cause, self._position)
+
+    def _switch(self, state: State, reason: str = "") -> None:
         """Enter a state with the robot stopped and the radio quiet."""
         self._driver.halt()
         if self._visit is not None:
             self._visit.interrupt()
-        self.state, self.hold_reason = state, ""
-        self._last_update, self._still_for = None, 0.0
+        self._known().state, self.hold_reason = state, reason
+        self._last_update, self._replanning = None, False
 
 
 def _doubt(pose: Pose, frame: str) -> str:

@@ -2,8 +2,8 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -12,7 +12,7 @@ from mer_planner.model.bounds import Floats
 from mer_planner.model.errors import InputError
 from mer_planner.model.robot import Robot
 from mer_planner.model.sensor import Sensor
-from mer_planner.model.values import number, store
+from mer_planner.model.values import Point, number, store
 
 
 @dataclass(frozen=True)
@@ -75,6 +75,22 @@ class Scenario:
         """The z of every stop, if they all have the same one."""
         low, high = self.altitude_band
         return low if low == high else None
+
+
+def rest_of(
+    scenario: Scenario, sensor_ids: Collection[str], start: Point | None, end: Point | None
+) -> Scenario:
+    """Keep the given sensors, or else all, for a robot at `start`. Its own end beats `end`."""
+    wanted = set(sensor_ids)
+    sensors = [sensor for sensor in scenario.sensors if not wanted or sensor.id in wanted]
+    for name in sorted(wanted - {sensor.id for sensor in sensors}):
+        raise InputError(f"sensor {name!r} is not in the network")
+    robot = scenario.robot
+    first, last = robot.endpoints or (None, end)
+    # Without its sensors in space, the rest of a problem must not become a planar one.
+    if math.isinf(scenario.altitude_band[0]):
+        sensors = [replace(sensor, position=sensor.point) for sensor in sensors]
+    return replace(scenario, sensors=sensors, robot=replace(robot, start=start or first, end=last))
 
 
 def _degrees(name: str, value: object, limit: float) -> float:

@@ -5,123 +5,141 @@ from functools import partial
 from typing import Any
 
 from mer_msgs.action import FollowRoute
-from mer_msgs.msg import MissionStatus
 from std_srvs.srv import Trigger
 
-from mer_planner.mission import (
-    Itinerary,
-    Mission,
-    MissionSettings,
-    Pose,
-    State,
-)
-from mer_planner.model import InputError
+from mer_planner.mission import Itinerary, Mission, MissionSettings, Pose
+from mer_planner.model import InputError, Sensor
 from mer_planner.model.values import positive
 from mer_planner.ros.base_node import BaseNode, Check, flag, not_negative, run, whole_number
-from mer_planner.ros.collector import ActionCollector
+from mer_planner.ros.follower.collector import ActionCollector
+from mer_planner.ros.follower.health import Health
+from mer_planner.ros.follower.keeper import Keeper
+from mer_planner.ros.follower.replanner import ActionReplanner
+from mer_planner.ros.follower.route_source import RouteSource
+from mer_planner.ros.follower.status import Reporter
 from mer_planner.ros.goals import Goal, serve
-from mer_planner.ros.network import listed
 from mer_planner.ros.robot import PoseSource, make_drive
-from mer_planner.ros.route_messages import route_from_ros, status_to_ros
-from mer_planner.ros.route_source import RouteSource
-from mer_planner.ros.topics import LATCHED
+from mer_planner.ros.route_messages import route_from_ros
+from mer_planner.ros.topics import NetworkListener
+
+_SETTINGS: list[tuple[str, Check[Any], str]] = [
+    ("autostart", flag, "Drive a new route without waiting for a start."),
+    ("tolerance", not_negative, "Metres that it may stand off a stop. 0: the margin."),
+    ("still_speed", positive, "Metres per second below which the robot stands still."),
+    ("collect_timeout", positive, "Seconds beyond the dwell to wait for the radio."),
+    ("collect_attempts", whole_number(1), "Tries at a sensor from one point."),
+    ("alternative_stops", whole_number(0), "Other points to try when a stop cannot be reached."),
+    ("stop_on_failure", flag, "End the mission at the first missed sensor."),
+]
 
 
 class FollowerNode(BaseNode):
-    """Takes `route` or `path`, and `odom`; gives `cmd_vel` and `mission_status`.
+    """Takes `route` or `path`, and a pose; drives the robot and gives `mission_status`.
 
     It serves `follow_route`, `start`, `pause`, `resume` and `cancel`, and calls `collect_data`.
     """
 
     def __init__(self) -> None:
         super().__init__("follower_node")
+        settings = {
+            name: self.parameter(name, getattr(MissionSettings, name), check, description)
+            for name, check, description in _SETTINGS
+        }
         self._drive = make_drive(self)
         self._collector = ActionCollector(self)
-        self._mission = Mission(self._drive.driver, self._collector, self._declare_settings())
-        self._needs_radio = self.parameter(
-            "require_collect_data", False, flag, "Do not move before a radio driver is there."
+        self._listener = NetworkListener(self, lambda: None)
+        self._mission = mission = Mission(
+            self._drive.driver,
+            self._collector,
+            MissionSettings(**settings),
+            self._sensor,
+            ActionReplanner(self),
         )
-        self._goal: Goal | None = None
+        self._keeper = Keeper(self, mission)
+        self._reporter = Reporter(self, mission)
+        self._health = Health(self)
         self._closed = False
-        self._summary: object = None
+        self._reported: object = None
 
-        self._status = self.create_publisher(MissionStatus, "mission_status", LATCHED)
-        self._odometry = PoseSource(self, self._on_pose)
+        self._poses = PoseSource(self, self._on_pose)
         self._routes = RouteSource(self, self._on_itinerary)
         serve(self, FollowRoute, "follow_route", self._on_goal)
-        mission = self._mission
         for command in (mission.start, mission.pause, mission.resume, mission.cancel):
             self.create_service(Trigger, command.__name__, partial(self._on_command, command))
         self.wall_timer(0.05, self._watch)
+        self.wall_timer(1.0, self._reporter.draw)
 
     def close(self) -> None:
-        """Stop the robot for good."""
-        if self._mission.under_way:
-            self._mission.cancel()
-        self._act()
+        """Stop the robot. The journal stays as it is, so that the mission can be taken up."""
         self._closed = True
+        if self._mission.under_way:
+            self._mission.pause("the follower has exited")
+        self._drive.act(False)
         self._drive.close()
+        self._reporter.finish(FollowRoute.Result.CANCELED, "the follower is shutting down")
+        self._reporter.publish()
 
-    def _declare_settings(self) -> MissionSettings:
-        declared: list[tuple[str, Check[Any], str]] = [
-            ("autostart", flag, "Drive a new route without waiting for a start."),
-            ("tolerance", not_negative, "Metres that it may stand off a stop. 0: the margin."),
-            ("still_speed", positive, "Metres per second below which the robot stands still."),
-            ("collect_timeout", positive, "Seconds beyond the dwell to wait for the radio."),
-            ("collect_attempts", whole_number(1), "Tries before a sensor is missed."),
-        ]
-        return MissionSettings(
-            **{
-                name: self.parameter(name, getattr(MissionSettings, name), check, description)
-                for name, check, description in declared
-            }
-        )
+    def _sensor(self, name: str) -> Sensor | None:
+        network = self._listener.network
+        try:
+            return network.sensor(name) if network.frame == self._poses.frame else None
+        except InputError:
+            return None
+
+    def _fault(self) -> str:
+        """Say why the robot must not move, leaving the pose aside."""
+        faults = (self._keeper.fault, self._collector.fault, self._drive.fault)
+        return next(filter(None, (self._health.clock_fault, *faults)), "")
 
     def _on_pose(self, pose: Pose) -> None:
-        now = self.get_clock().now().nanoseconds / 1e9
-        if now == 0:
-            self._mission.hold("use_sim_time is on, but nothing has come on /clock")
-        elif self._needs_radio and not self._collector.exists:
-            self._mission.hold("waiting for a collect_data server")
+        if self._closed:
+            return
+        if fault := self._fault():
+            self._mission.hold(fault)
         else:
+            now = self.get_clock().now().nanoseconds / 1e9
             self._mission.update(now, pose)
+            self._keeper.trace(now, pose)
         self._act()
 
     def _watch(self) -> None:
         """Do what must happen even when no pose comes."""
+        if self._closed:
+            return
+        mission, goal = self._mission, self._reporter.goal
         self._routes.poll()
         self._collector.look_for_server()
-        if self._goal is not None and self._goal.cancel_requested and self._mission.under_way:
-            self._mission.cancel()
-        if fault := self._odometry.fault:
-            self._mission.hold(fault)
+        if goal is not None and goal.cancel_requested and mission.under_way:
+            mission.cancel()
+        if lost := self._poses.fault:
+            mission.hold(self._health.clock_fault or lost)
         # A simulator takes each command as the answer to a pose, so none is sent twice.
-        if fault or not self._mission.running:
+        if lost or not mission.running:
             self._act()
+        warnings = [self._poses.warning, self._drive.warning]
+        self._health.report(mission, self._fault() or lost, warnings)
 
     def _on_itinerary(self, itinerary: Itinerary) -> None:
-        if self._goal is not None:
-            self.get_logger().warning("Ignored a new route: a follow_route goal is under way")
+        if self._closed:
+            return
+        goal = self._reporter.goal
+        if goal is not None and goal.request.route.tours:
+            self.get_logger().warning("Ignored a new route: a follow_route goal has given its own")
             return
         self._load(itinerary)
         self._act()
 
     def _load(self, itinerary: Itinerary) -> None:
         self._mission.load(itinerary)
-        self._odometry.frame = itinerary.frame
         self.get_logger().info(
-            f"New route: {len(itinerary.stops)} points, {len(itinerary.sensors)} sensors"
+            f"Route: {len(itinerary.stops)} points, {len(itinerary.sensors)} sensors"
         )
-        if itinerary.sensors and self._mission.tolerance > itinerary.margin:
-            self.get_logger().warning(
-                f"The tolerance of {self._mission.tolerance:g} m exceeds the route's margin of"
-                f" {itinerary.margin:g} m, so sensors may be missed: plan with more robot.margin"
-            )
 
     def _on_command(
         self, command: Callable[[], None], _: Trigger.Request, response: Trigger.Response
     ) -> Trigger.Response:
         try:
+            self._refuse_when_closed()
             command()
         except InputError as error:
             response.message = str(error)
@@ -131,60 +149,44 @@ class FollowerNode(BaseNode):
         return response
 
     def _on_goal(self, goal: Goal) -> None:
+        request = goal.request
         try:
-            if self._mission.under_way:
-                raise InputError("a mission is under way: cancel it first")
-            if goal.request.route.tours:
-                self._load(Itinerary.of(route_from_ros(goal.request.route)))
-            if not self._mission.under_way:
-                self._mission.start()
+            self._refuse_when_closed()
+            route = Itinerary.of(route_from_ros(request.route)) if request.route.tours else None
+            self._mission.start(request.start_index, route)
         except InputError as error:
-            goal.finish(self._result(FollowRoute.Result.REFUSED, str(error)))
+            self._reporter.refuse(goal, str(error))
         else:
-            self._goal = goal
+            self._reporter.goal = goal
             self._act()
 
-    def _act(self) -> None:
-        """Pass on what the mission has decided."""
+    def _refuse_when_closed(self) -> None:
         if self._closed:
-            return
+            raise InputError("the follower is shutting down")
+
+    def _act(self) -> None:
+        """Record what the mission has decided, and pass it on."""
         mission = self._mission
+        news = self._news()
+        if news != self._reported or self._keeper.fault:
+            # A stop must not wait for the disk, and a step forward must.
+            if not mission.running:
+                self._drive.act(False)
+            self._keeper.write()
+            if self._keeper.fault:
+                mission.hold(self._keeper.fault)
         self._drive.act(mission.running)
-        progress = (mission.stop_index, len(mission.outcomes))
-        summary = (mission.state, mission.hold_reason, mission.itinerary, progress)
-        if summary != self._summary:
-            self._summary = summary
-            self._report()
-        if self._goal is not None and not mission.under_way:
-            self._goal.finish(self._result(*self._verdict()))
-            self._goal = None
+        if (news := self._news()) != self._reported:
+            self._reported = news
+            self._poses.frame = mission.progress.route.frame if mission.progress else ""
+            self._reporter.publish()
 
-    def _report(self) -> None:
-        mission = self._mission
-        status = status_to_ros(mission, self.get_clock().now().to_msg())
-        self._status.publish(status)
-        if self._goal is not None:
-            self._goal.report(FollowRoute.Feedback(status=status))
-        if mission.hold_reason:
-            self.get_logger().warning(f"Standing still: {mission.hold_reason}")
-        elif mission.state is State.PARTIAL:
-            self.get_logger().warning(f"Mission partial: {self._verdict()[1]}")
-        elif mission.state is State.READY:
-            self.get_logger().info("Ready: call start, or send a follow_route goal")
-        elif not mission.running and mission.itinerary:
-            self.get_logger().info(f"Mission {mission.state.name.lower()}")
-
-    def _verdict(self) -> tuple[int, str]:
-        if self._mission.state is State.CANCELED:
-            return FollowRoute.Result.CANCELED, "canceled"
-        outcomes = self._mission.outcomes.values()
-        if missed := [outcome.sensor_id for outcome in outcomes if not outcome.collected]:
-            return FollowRoute.Result.MISSED_SENSORS, f"missed {listed(missed)}"
-        return FollowRoute.Result.NONE, ""
-
-    def _result(self, code: int, reason: str) -> FollowRoute.Result:
-        status = status_to_ros(self._mission, self.get_clock().now().to_msg())
-        return FollowRoute.Result(error_code=code, error_msg=reason, status=status)
+    def _news(self) -> object:
+        """Sum the mission up cheaply, to tell when it has changed."""
+        if (progress := self._mission.progress) is None:
+            return ()
+        place = progress.route, progress.itinerary, progress.stop_index, progress.outdated
+        return progress.state, self._mission.hold_reason, len(progress.outcomes), place
 
 
 def main() -> None:

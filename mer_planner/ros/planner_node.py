@@ -11,9 +11,11 @@ from mer_msgs.msg import Route as RouteMsg
 from nav_msgs.msg import Path
 
 from mer_planner.model import InputError, Robot, Route, Scenario
+from mer_planner.model.scenario import rest_of
 from mer_planner.model.values import positive
 from mer_planner.planning import DEFAULT_METHOD, METHODS
 from mer_planner.ros.base_node import BaseNode, not_negative, one_of, optional, run, whole_number
+from mer_planner.ros.geometry import xyz
 from mer_planner.ros.goals import Goal, serve
 from mer_planner.ros.markers import MarkerPublisher
 from mer_planner.ros.network import Network, listed
@@ -48,6 +50,9 @@ class PlannerNode(BaseNode):
         self._seed = self.parameter("seed", 0, whole_number(0), "The seed of the search.")
         self._quiet_time = self.parameter(
             "quiet_time", 0.03, not_negative, "Seconds without a change before planning begins."
+        )
+        self._default_margin = self.parameter(
+            "default_margin", 0.0, not_negative, "The margin in metres, if the robot has none."
         )
         self._robot_overrides = self._declare_robot()
 
@@ -104,7 +109,7 @@ class PlannerNode(BaseNode):
         if unused := network.unused_sets:
             self.get_logger().warning(f"Left out {listed(unused)}: a set, but no sensor node")
         try:
-            scenario = network.scenario(**self._robot_overrides)
+            scenario = self._scenario_of(network)
         except InputError as error:
             self._report(error)
             return
@@ -143,13 +148,21 @@ class PlannerNode(BaseNode):
     def _request_of(self, asked: PlanRoute.Goal) -> Request:
         network = Network() if asked.sensor_nodes.nodes else self._listener.network
         network = network.with_nodes(asked.sensor_nodes).with_sets(asked.communication_sets)
+        scenario = self._scenario_of(network)
+        if asked.sensor_ids or asked.start or asked.end:
+            start, end = (xyz(points[0]) if points else None for points in (asked.start, asked.end))
+            scenario = rest_of(scenario, asked.sensor_ids, start, end)
         return Request(
-            network.scenario(**self._robot_overrides),
+            scenario,
             one_of(METHODS)("method", asked.method or self._method),
             not_negative("time_limit", asked.time_limit) or self._time_limit,
             self._seed if asked.seed < 0 else asked.seed,
             self._iteration_limit,
         )
+
+    def _scenario_of(self, network: Network) -> Scenario:
+        margin = network.robot.margin or self._default_margin
+        return network.scenario(**{"margin": margin, **self._robot_overrides})
 
     def _answer(self, goal: Goal, answer: Answer) -> None:
         if isinstance(answer, Route):

@@ -1,7 +1,7 @@
-"""Conversions of routes, paths and the status of a mission."""
+"""Conversions of routes and paths."""
 
 import math
-from functools import lru_cache
+from collections.abc import Iterable
 from itertools import pairwise
 
 from builtin_interfaces.msg import Time
@@ -10,7 +10,7 @@ from mer_msgs import msg
 from nav_msgs.msg import Path
 from std_msgs.msg import Header
 
-from mer_planner.mission import Itinerary, Mission, Outcome
+from mer_planner.mission import Itinerary
 from mer_planner.model import Energy, InputError, Route, Stop, Tour
 from mer_planner.ros.geometry import point_to_ros, xyz, yaw_to_ros
 from mer_planner.ros.scenario_messages import origin_from_ros, origin_to_ros
@@ -50,9 +50,14 @@ def route_from_ros(message: msg.Route) -> Route:
 
 
 def path_to_ros(route: Route, stamp: Time) -> Path:
+    """Make the path of a route."""
+    return path_through(route.stops, route.frame, stamp)
+
+
+def path_through(stops: Iterable[Stop], frame: str, stamp: Time) -> Path:
     """Make a path with a pose for each stop, facing along the leg that leaves it."""
-    header = Header(stamp=stamp, frame_id=route.frame)
-    points = [stop.position for stop in route.stops]
+    header = Header(stamp=stamp, frame_id=frame)
+    points = [stop.position for stop in stops]
     poses, yaw = [], 0.0
     for here, ahead in pairwise(points + points[-1:]):
         if here[:2] != ahead[:2]:
@@ -71,20 +76,6 @@ def itinerary_from_path(path: Path, dwell: float) -> Itinerary:
     return Itinerary(stops, frames.pop() if frames else "")
 
 
-def status_to_ros(mission: Mission, stamp: Time) -> msg.MissionStatus:
-    """Describe a mission."""
-    itinerary = mission.itinerary
-    return msg.MissionStatus(
-        header=Header(stamp=stamp, frame_id=itinerary.frame if itinerary else ""),
-        state=getattr(msg.MissionStatus, mission.state.name),
-        hold_reason=mission.hold_reason,
-        stop_index=mission.stop_index,
-        stop_count=len(itinerary.stops) if itinerary else 0,
-        sensor_count=len(itinerary.sensors) if itinerary else 0,
-        outcomes=[_outcome_to_ros(outcome) for outcome in mission.outcomes.values()],
-    )
-
-
 def _tour_to_ros(tour: Tour) -> msg.Tour:
     stops = [
         msg.Stop(position=point_to_ros(s.position), sensors=list(s.sensors), dwell=float(s.dwell))
@@ -96,14 +87,3 @@ def _tour_to_ros(tour: Tour) -> msg.Tour:
 def _tour_from_ros(tour: msg.Tour) -> Tour:
     stops = tuple(Stop(xyz(s.position), tuple(s.sensors), s.dwell) for s in tour.stops)
     return Tour(stops, tour.length, tour.robot)
-
-
-# Every status repeats all outcomes so far, and messages are slow to build.
-@lru_cache(maxsize=20_000)
-def _outcome_to_ros(outcome: Outcome) -> msg.SensorOutcome:
-    return msg.SensorOutcome(
-        sensor_id=outcome.sensor_id,
-        collected=outcome.collected,
-        reason=outcome.reason,
-        position=point_to_ros(outcome.position),
-    )

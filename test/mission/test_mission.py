@@ -1,5 +1,4 @@
 import math
-from collections import deque
 from itertools import pairwise
 
 import pytest
@@ -10,74 +9,13 @@ from mer_planner.mission import (
     Limits,
     Mission,
     MissionSettings,
-    Pose,
     Reply,
     State,
     Velocity,
 )
 from mer_planner.model import Energy, InputError, Route, Stop, Tour
-from mer_planner.simulation import Body
 
-STEP = 0.1
-BASE = Stop((0, 0, 0))
-A, BC = Stop((2, 0, 0), ("a",), 1.0), Stop((2, 2, 0), ("b", "c"), 2.0)
-TOUR = Itinerary((BASE, A, BC, BASE), "map", margin=0.1)
-
-
-class Radio:
-    """Answers with the replies that are queued for a sensor, and then with success."""
-
-    def __init__(self, exists=True, **replies):
-        self.exists, self.replies, self.asked, self.cancels = exists, replies, [], 0
-
-    def request(self, sensor_id):
-        self.asked.append(sensor_id)
-        self.answer = (self.replies.get(sensor_id) or [Reply(True)]).pop(0)
-
-    def reply(self):
-        return self.answer
-
-    def cancel(self):
-        self.cancels += 1
-
-
-class World:
-    def __init__(self, itinerary=TOUR, radio=None, vehicle="rover", lag=0, **settings):
-        self.radio = radio or Radio()
-        self.body = Body((0, 0, 0), flies=vehicle == "drone")
-        self.driver = DirectDriver(vehicle, Limits())
-        settings = MissionSettings(**{"autostart": True, **settings})
-        self.mission = Mission(self.driver, self.radio, settings)
-        self.mission.load(itinerary)
-        self.now, self.track, self.commands = 0.0, [], []
-        self.in_transit = deque([Velocity()] * lag)
-
-    def step(self, **pose):
-        self.now += STEP
-        body = self.body
-        self.mission.update(self.now, Pose(body.position, body.yaw, body.speed)._replace(**pose))
-        self.commands.append(self.driver.velocity)
-        self.in_transit.append(self.driver.velocity)
-        command = self.in_transit.popleft()
-        body.command(command[:3], command.turn)
-        body.advance(STEP)
-        self.track.append(body.position)
-
-    def run(self, seconds, **pose):
-        for _ in range(round(seconds / STEP)):
-            self.step(**pose)
-
-    def until(self, condition):
-        while not condition():
-            assert self.now < 500
-            self.step()
-
-    def finish(self):
-        self.until(lambda: not self.mission.under_way)
-        return self.mission.state
-
-    def reach_first_sensor(self):
-        self.until(lambda: (self.mission.stop_index, self.mission.state) == (1, State.COLLECTING))
+from .world import BASE, BC, STEP, TOUR, A, Radio, World
 
 
 @pytest.mark.parametrize("lag", [0, 1])
@@ -212,7 +150,8 @@ def test_a_new_route_under_way_leaves_out_the_base_and_what_is_collected():
     world = World()
     world.until(lambda: world.mission.outcomes)
     world.mission.load(Itinerary((BASE, A, Stop((3, 1, 0), ("d",)), BASE), "map", 0.1))
-    assert world.mission.stop_index == 2
+    world.step()
+    assert world.mission.progress.stop_index == 2
     assert world.finish() is State.SUCCEEDED
     assert world.radio.asked == ["a", "d"]
 
@@ -250,3 +189,105 @@ def test_a_route_for_two_robots_is_refused():
     route = Route("", (Tour((A,), 0, robot=0), Tour((BC,), 0, robot=1)), Energy(0, 0, 0))
     with pytest.raises(InputError, match="2 robots"):
         Itinerary.of(route)
+
+
+def test_a_route_that_crosses_itself_and_passes_its_end_is_driven_in_order():
+    corners = [(0, 0), (2, 2), (2, 0), (0, 2), (0, 0), (-1, 0), (0, 0)]
+    stops = tuple(Stop((x, y, 0), (str(i),)) for i, (x, y) in enumerate(corners))
+    world = World(Itinerary(stops, "map", 0.1))
+    assert (world.finish(), world.radio.asked) == (State.SUCCEEDED, [*"0123456"])
+
+
+def test_repeated_poses_act_as_one_stop_with_all_their_sensors_and_dwell():
+    twice = (A, Stop(A.position, ("z",), 3.0))
+    world = World(Itinerary(twice, "map", 0.1), Radio(exists=False))
+    world.until(lambda: world.mission.state is State.COLLECTING)
+    arrived, world.commands = world.now, []
+    assert (world.finish(), list(world.mission.outcomes)) == (State.SUCCEEDED, ["a", "z"])
+    assert world.now - arrived >= 4
+    assert set(world.commands) == {Velocity()}
+
+
+def test_a_start_from_a_later_stop_counts_the_earlier_sensors_as_missed():
+    world = World(autostart=False)
+    for index in (-1, 4):
+        with pytest.raises(InputError, match=f"start_index is {index}, not from 0 to 3"):
+            world.mission.start(index)
+    world.mission.start(2)
+    assert (world.finish(), world.radio.asked) == (State.PARTIAL, ["b", "c"])
+    assert world.mission.outcomes["a"].reason == "skipped: the mission began at stop 2"
+
+
+def test_a_cancel_gives_every_sensor_an_outcome():
+    world = World()
+    world.until(lambda: world.mission.outcomes)
+    world.mission.cancel()
+    assert [outcome[:3] for outcome in world.mission.outcomes.values()] == [
+        ("a", True, ""),
+        ("b", False, "the mission was canceled"),
+        ("c", False, "the mission was canceled"),
+    ]
+
+
+def test_a_miss_is_fatal_with_stop_on_failure_and_no_new_route_restarts_the_robot():
+    world = World(radio=Radio(b=[Reply(False, "dead")] * 3), stop_on_failure=True)
+    assert world.finish() is State.FAILED
+    assert world.mission.hold_reason == "missed 'b': dead"
+    assert world.mission.outcomes["c"].reason == "the mission failed"
+    world.mission.load(Itinerary((A,), "map"))
+    assert world.mission.state is State.FAILED
+    world.mission.start()
+    assert (world.finish(), list(world.mission.outcomes)) == (State.SUCCEEDED, ["a"])
+
+
+def test_a_robot_that_never_stands_still_does_not_wait_for_ever():
+    world = World(Itinerary((A,), "map", 0.1))
+    world.until(lambda: world.mission.state is State.COLLECTING)
+    world.run(31, speed=0.2)
+    assert world.radio.asked == []
+    assert "does not slow below 0.05 m/s" in world.mission.outcomes["a"].reason
+
+
+class Planner:
+    """Answers a request when the test says so."""
+
+    def __init__(self):
+        self.requests, self.busy, self.answer = [], False, None
+
+    def request(self, sensors, start, end):
+        self.requests.append((sensors, start, end))
+        self.busy = True
+
+
+D = Stop((3, 1, 0), ("d",))
+GROWN = Itinerary((BASE, BC, D, A, BASE), "map", 0.1)
+
+
+@pytest.mark.parametrize(
+    ("answer", "order"), [((D, BC), "adbc"), ((D,), "abcd"), (None, "abcd")], ids=str
+)
+def test_the_rest_is_replanned_from_the_robot_and_a_bad_answer_loses_no_sensor(answer, order):
+    world = World(planner=(planner := Planner()))
+    world.until(lambda: world.mission.outcomes)
+    world.run(5)
+    world.mission.load(GROWN)
+    here = world.body.position
+    world.run(1)
+    assert planner.requests == [(["b", "c", "d"], here, BASE.position)]
+    assert (world.body.position, world.mission.hold_reason[:10]) == (here, "replanning")
+    planner.busy = False
+    planner.answer = answer and Itinerary((Stop(here), *answer, BASE), "map", 0.1)
+    assert (world.finish(), world.radio.asked) == (State.SUCCEEDED, [*order])
+    world.mission.start()
+    world.finish()
+    assert world.radio.asked[4:] == [*"bcda"]
+
+
+def test_a_new_route_lets_a_transfer_finish_and_keeps_a_collected_sensor_that_vanished():
+    world = World(radio=Radio(a=[None]))
+    world.until(lambda: world.radio.asked)
+    world.mission.load(Itinerary((BASE, D, BASE), "map", 0.1))
+    world.run(1)
+    world.radio.answer = Reply(True)
+    assert world.finish() is State.SUCCEEDED
+    assert (list(world.mission.outcomes), world.radio.cancels) == (["a", "d"], 0)

@@ -33,6 +33,8 @@ class Graph:
         return self._log.read_text()
 
     def start(self, name, *files, **parameters):
+        if name == "follower_node":  # never in the user's own ROS_HOME
+            parameters.setdefault("journal", "off")
         with self._log.open("ab") as log:
             process = NodeProcess(name, self.namespace, parameters, log, files)
         self.processes.append(process)

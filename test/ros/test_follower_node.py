@@ -1,17 +1,21 @@
 import math
 import signal
+from dataclasses import replace
 
 import pytest
 from action_msgs.msg import GoalStatus
 from builtin_interfaces.msg import Time
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from geometry_msgs.msg import Twist, TwistStamped
-from mer_msgs.action import FollowRoute
+from mer_msgs.action import CollectData, FollowRoute
 from mer_msgs.msg import CommunicationSetArray, MissionStatus, SensorNodeArray
 from mer_msgs.msg import Route as RouteMsg
 from nav_msgs.msg import Odometry, Path
+from rosgraph_msgs.msg import Clock
 
 from mer_planner.model import Ball, Robot, Route, Scenario, Sensor, Stop, Tour
 from mer_planner.ros.geometry import xyz
+from mer_planner.ros.goals import serve
 from mer_planner.ros.route_messages import path_to_ros, route_to_ros
 from mer_planner.ros.scenario_messages import scenario_to_ros
 
@@ -26,7 +30,7 @@ def route_with_b_at(position):
     return Route.of(FIELD, "by hand", [Tour.through(stops)])
 
 
-GOOD, WRONG = route_with_b_at((2.5, 2.5, 0)), route_with_b_at((2, 2, 0))
+GOOD, WRONG = route_with_b_at((2.5, 2.5, 0)), route_with_b_at((2, -1, 0))
 
 
 def simulate(graph, **parameters):
@@ -163,3 +167,104 @@ def test_the_last_command_before_a_quiet_exit_is_zero(graph, signum):
     graph.until(lambda: follower.poll() is not None)
     graph.spin(0.2)
     assert (follower.returncode, commands[-1].twist) == (0, Twist())
+
+
+def test_after_each_kill_it_goes_on_from_its_journal(graph, tmp_path):
+    names = [str(number) for number in range(12)]
+    stops = [Stop((0, 0, 0), (name,)) for name in names]
+    asked = []
+
+    def answer(goal):
+        asked.append(goal.request.sensor_id)
+        if len(asked) not in (3, 8):  # these two are left hanging, to be interrupted
+            goal.finish(CollectData.Result())
+
+    serve(graph.node, CollectData, "collect_data", answer)
+    stand_at_base(graph)
+    statuses = graph.record(MissionStatus, "mission_status")
+    journal = tmp_path / "new" / "journal.jsonl"
+    settings = {"journal": str(journal), "require_collect_data": True}
+    follower = graph.start("follower_node", autostart=True, **settings)
+    route = Route.of(FIELD, "by hand", [Tour.through(stops)])
+    graph.publisher(RouteMsg, "route").publish(route_to_ros(route, Time()))
+    graph.until(lambda: len(asked) == 3)
+    assert graph.start("follower_node", **settings).wait(timeout=60) == 2
+    assert "another follower is using" in graph.log
+
+    follower.kill()
+    follower.wait()
+    follower = graph.start("follower_node", autostart=True, **settings)
+    graph.until(lambda: len(asked) == 8)
+    follower.end()
+    graph.start("follower_node", **settings)
+    graph.until_logged("recovered from the journal")
+    assert graph.call("resume").success
+    status = reach(graph, statuses, MissionStatus.SUCCEEDED)
+    assert [outcome.sensor_id for outcome in status.outcomes] == names
+    assert asked == sorted([*names, "2", "6"], key=int)
+
+
+def test_a_journal_that_cannot_be_written_stops_the_robot_and_shows_on_diagnostics(graph, tmp_path):
+    folder = tmp_path / "card"
+    graph.start("follower_node", autostart=True, journal=str(folder / "journal.jsonl"))
+    stand_at_base(graph)
+    commands = graph.record(Twist, "cmd_vel", qos=100)
+    reports = graph.record(DiagnosticArray, "/diagnostics", qos=100)
+
+    def health():
+        own = [s for report in reports for s in report.status if s.hardware_id == graph.namespace]
+        return (own[-1].level, own[-1].message) if own else (None, "")
+
+    graph.until(lambda: health() == (DiagnosticStatus.OK, "idle"))
+    folder.rename(tmp_path / "pulled")
+    graph.publisher(RouteMsg, "route").publish(route_to_ros(GOOD, Time()))
+    graph.until(lambda: health()[0] == DiagnosticStatus.ERROR and "cannot write" in health()[1])
+    assert all(command == Twist() for command in commands)
+    folder.mkdir()
+    graph.until(lambda: commands[-1].linear.x > 0)
+
+
+def test_a_clock_that_never_comes_or_stands_still_is_named(graph):
+    graph.start("follower_node", autostart=True, use_sim_time=True)
+    stand_at_base(graph)
+    graph.publisher(RouteMsg, "route").publish(route_to_ros(GOOD, Time()))
+    graph.until_logged("nothing has come on /clock")
+    graph.publisher(Clock, "clock", qos=1).publish(Clock(clock=Time(sec=5)))
+    graph.until_logged("/clock stands still")
+
+
+def test_when_the_network_changes_the_rest_is_replanned_from_the_robot(graph):
+    places = {"a": (3, 0), "b": (9, 0), "c": (9, 6), "d": (0, 3)}
+    sensors = [Sensor(name, place, Ball(1), dwell=0.3) for name, place in places.items()]
+    graph.start("planner_node", default_margin=0.1)
+    simulate(graph, require_collect_data=True)
+    statuses = graph.record(MissionStatus, "mission_status")
+    remaining = graph.record(Path, "remaining_path")
+    routes = graph.record(RouteMsg, "route")
+    topics = (
+        graph.publisher(SensorNodeArray, "sensor_nodes"),
+        graph.publisher(CommunicationSetArray, "communication_sets"),
+    )
+
+    def publish(sensors):
+        messages = scenario_to_ros(Scenario(sensors, Robot(start=(0, 0))))
+        for topic, message in zip(topics, messages, strict=True):
+            topic.publish(message)
+
+    publish(sensors)
+    reach(graph, statuses, MissionStatus.READY)
+    goal = graph.send(FollowRoute, "follow_route")
+    graph.until(lambda: statuses[-1].outcomes)
+    assert graph.call("pause").success
+    done = [o.sensor_id for o in reach(graph, statuses, MissionStatus.PAUSED).outcomes]
+    *kept, moved, gone = sorted(sensors, key=lambda sensor: sensor.id not in done)
+    publish([*kept, replace(moved, position=(60, 9)), Sensor("new", (50, -4), Ball(1))])
+    graph.until(lambda: graph.log.count("Route: ") == 2)
+    assert graph.call("resume").success
+    result = graph.outcome(goal).result
+    assert (result.error_msg, routes[-1].margin) == ("", 0.1)
+    collected = [outcome.sensor_id for outcome in result.status.outcomes]
+    assert set(collected) == {*places, "new"} - ({gone.id} - set(done))
+    assert result.status.stop_count == len(collected) - len(done) + 2
+    assert "without replanning" not in graph.log
+    graph.until(lambda: not remaining[-1].poses if remaining else False)

@@ -29,6 +29,7 @@ _LOG = _OUT / "demo.log"
 _PATIENCE = 300.0
 # So high that the processor sets the pace.
 _TIME_SCALE = 1000.0
+_ENDED = (MissionStatus.SUCCEEDED, MissionStatus.PARTIAL, MissionStatus.FAILED)
 
 
 class DemoError(RuntimeError):
@@ -120,7 +121,7 @@ def _drive(observer: Observer, nodes: list[NodeProcess]) -> Route:
     print(f"Planned {route.length:.1f} m with {route.method}; driving", flush=True)
     wait_for("the robot", lambda: observer.track and observer.start.service_is_ready())
     observer.start.call_async(Trigger.Request())
-    while (status := observer.status).state not in (MissionStatus.SUCCEEDED, MissionStatus.PARTIAL):
+    while (status := observer.status).state not in _ENDED:
         wait_for("the robot to get on", lambda: observer.status is not status)
         _show_progress(status, observer.status)
     wait_for("the end of the track", lambda: observer.track_is_complete)
@@ -144,11 +145,13 @@ def _report(
     print(f"\nCollected {len(outcomes) - len(missed)} of {len(scenario.sensors)} sensors")
     for name, reason in missed.items():
         print(f"  missed {name!r}: {reason}")
+    if observer.status.state == MissionStatus.FAILED:
+        print(f"The mission failed: {observer.status.hold_reason}")
     print("", *energy_table(route, energy_spent(scenario, track, outcomes), baselines), sep="\n")
     save_route(route, _OUT / "route.json")
     save_plot(scenario, route, _OUT / "demo.png", track=track, missed=missed)
     print(f"\nPicture: {_OUT / 'demo.png'}   Route: {_OUT / 'route.json'}   Log: {_LOG}")
-    return 1 if missed else 0
+    return 0 if observer.status.state == MissionStatus.SUCCEEDED else 1
 
 
 if __name__ == "__main__":

@@ -1,0 +1,70 @@
+"""Other points from which to hear a sensor, for when the planned stop fails."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from mer_planner.model import Sensor
+from mer_planner.model.bounds import BoundTable, Floats
+from mer_planner.model.sets.base import TOLERANCE
+from mer_planner.model.values import Point
+
+_GRID = (25, 25, 5)
+
+
+class Alternatives:
+    """Points of a sensor's set, between two heights."""
+
+    def __init__(self, sensor: Sensor, heights: tuple[float, float], margin: float) -> None:
+        self._sensor = sensor
+        self._heights = heights
+        self._margin = margin
+        self._table = BoundTable.of([sensor.communication_set.bounds()])
+
+    def includes(self, point: Point) -> bool:
+        """Whether the sensor is heard from there, with room to spare."""
+        return bool(self._depths(np.array([point]))[0] >= self._least_depth)
+
+    def deeper(self, stop: Point) -> Point:
+        """Go half way to the middle of the set. The sensor itself may well stand in the middle."""
+        points = np.vstack([stop, self._grid])
+        deepest = points[np.argmax(self._depths(points))]
+        return _point((deepest + stop) / 2)
+
+    def elsewhere(self, blocked: Sequence[Point], robot: Point) -> Point | None:
+        """Choose a point well away from the `blocked` ones. The first is on the robot's side."""
+        points = self._grid[self._depths(self._grid) >= self._least_depth]
+        if not len(points):
+            return None
+        clearance = np.linalg.norm(points[:, None] - np.array(blocked), axis=2).min(axis=1)
+        if clearance.max() <= self._margin + TOLERANCE:
+            return None
+        if len(blocked) > 1:
+            return _point(points[np.argmax(clearance)])
+        points = points[clearance >= clearance.max() / 3]
+        return _point(points[np.argmin(np.linalg.norm(points - robot, axis=1))])
+
+    @cached_property
+    def _grid(self) -> Floats:
+        shape = self._sensor.communication_set
+        hull = shape.hull_points(16) + self._sensor.point
+        low, high = hull.min(axis=0), hull.max(axis=0)
+        heights = self._heights if shape.is_footprint else (low[2], high[2])
+        low[2], high[2] = np.clip(heights, *self._heights)
+        axes = [np.unique(np.linspace(*axis)) for axis in zip(low, high, _GRID, strict=True)]
+        return np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 3)
+
+    @cached_property
+    def _least_depth(self) -> float:
+        """The margin, unless the set is too tight for it."""
+        return float(np.clip(self._depths(self._grid).max() / 2, 0, self._margin))
+
+    def _depths(self, points: Floats) -> Floats:
+        copies = self._table.select(np.zeros(len(points), dtype=np.int64))
+        return -copies.excess(points - self._sensor.point)
+
+
+def _point(coordinates: Floats) -> Point:
+    x, y, z = coordinates.tolist()
+    return (x, y, z)

@@ -1,0 +1,58 @@
+"""The follower's side of the `plan_route` action."""
+
+import time
+from collections.abc import Sequence
+
+from mer_msgs.action import PlanRoute
+
+from mer_planner.mission import Itinerary
+from mer_planner.model import InputError
+from mer_planner.model.values import Point, positive
+from mer_planner.ros.base_node import BaseNode
+from mer_planner.ros.follower.caller import Caller
+from mer_planner.ros.geometry import point_to_ros
+from mer_planner.ros.route_messages import route_from_ros
+
+
+class ActionReplanner:
+    """Has the rest of a mission planned by whoever serves `plan_route`."""
+
+    def __init__(self, node: BaseNode) -> None:
+        self._timeout = node.parameter(
+            "replan_timeout", 30.0, positive, "Wall seconds to wait for the rest to be replanned."
+        )
+        self.answer: Itinerary | None = None
+        self._logger = node.get_logger()
+        self._caller = Caller(node, PlanRoute, "plan_route")
+        self._deadline: float | None = None
+
+    @property
+    def busy(self) -> bool:
+        """Whether the last request may still be answered."""
+        if self._deadline is not None and time.monotonic() > self._deadline:
+            self._caller.cancel()
+            self._give_up(f"no answer in {self._timeout:g} s")
+        return self._deadline is not None
+
+    def request(self, sensors: Sequence[str], start: Point, end: Point) -> None:
+        """Send a goal."""
+        self.answer, self._deadline = None, time.monotonic() + self._timeout
+        if not self._caller.server_is_ready():
+            self._give_up("nothing serves plan_route")
+            return
+        ends = {"start": [point_to_ros(start)], "end": [point_to_ros(end)]}
+        self._caller.call(PlanRoute.Goal(sensor_ids=list(sensors), **ends), self._on_end)
+
+    def _on_end(self, succeeded: bool, result: PlanRoute.Result | None) -> None:
+        self._deadline = None
+        if result is None or not succeeded:
+            self._give_up(result.error_msg if result else "the planner rejected the goal")
+            return
+        try:
+            self.answer = Itinerary.of(route_from_ros(result.route))
+        except InputError as error:
+            self._give_up(str(error))
+
+    def _give_up(self, reason: str) -> None:
+        self._deadline = None
+        self._logger.warning(f"The rest keeps the new route's order, without replanning: {reason}")
