@@ -1,7 +1,8 @@
 # make demo [SCENARIO=file] [RADIUS=metres] [MARGIN=metres]   plan a route and drive it over ROS 2
 # make test [TESTS="pytest arguments"]                         run the tests
+# make test-gazebo [GAZEBO_CHROOT=folder]                      drive whole missions in Gazebo Classic
 # make lint                                                    ruff, mypy and import-linter
-# make setup                                                   only install what those three need
+# make setup                                                   only install what those need
 
 PYTHON ?= python3
 PLATFORM := $(shell uname -sm)
@@ -41,7 +42,7 @@ ifeq ($(ROS_DISTRO),humble)
 endif
 
 MAKEFLAGS += --no-print-directory
-.PHONY: demo test lint setup runtime kernels msgs
+.PHONY: demo test test-gazebo lint setup runtime kernels msgs
 .SILENT:
 
 demo: runtime
@@ -55,6 +56,13 @@ endif
 test: export ROS_PYTHON_CHECK_FIELDS := 1
 test: setup
 	$(RUN) pytest $(if $(filter none,$(ROS)),--ignore test/ros) $(TESTS)
+
+# The first line says what is missing before anything is installed.
+test-gazebo: export ROS_PYTHON_CHECK_FIELDS := 1
+test-gazebo:
+	test/gazebo/run true
+	$(MAKE) setup
+	test/gazebo/run sh -c '$(RUN) pytest test/gazebo "$$@"' sh $(TESTS)
 
 lint: $(VENV)/dev.stamp
 	$(BIN)/ruff check
