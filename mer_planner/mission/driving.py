@@ -4,17 +4,28 @@ import math
 from dataclasses import dataclass
 from typing import Literal, NamedTuple, Protocol
 
+from mer_planner.mission.estimate import Estimate, moved, offset, rotated
+from mer_planner.mission.headway import Headway
 from mer_planner.model.values import Point
 
 Vehicle = Literal["rover", "drone"]
 
-# The share of an error that is removed per second. It cannot overshoot while a command takes
-# effect within 0.18 s of the pose that it answers.
-_GAIN = 2.0
-# A rover that points further off than this turns on the spot, so that its legs are straight.
-_HEADING_TO_DRIVE = 0.15
+# The share of an error that is removed per second. Turning is the quicker, or a rover would
+# circle its goal.
+_GAIN = 1.6
+_TURN_GAIN = 3.0
+# Seconds between poses beyond which the gains are lowered, so as not to overshoot.
+_SLOW_POSES = 0.2
+# The share of the acceleration that braking is planned with. The rest makes up for lag.
+_BRAKING = 0.7
+# A rover turns on the spot until it points this well, so that its legs are straight. It then
+# rolls until it points much worse, so that noise does not make it stutter.
+_HEADING_TO_ROLL = 0.1
+_HEADING_TO_STOP = 0.6
 # Metres from a goal at which getting closer is not worth the time.
-_CLOSE_ENOUGH = 0.01
+_CLOSE_ENOUGH = 0.008
+# Seconds to try for the rest of the way once within tolerance. Many bases ignore slow commands.
+_LAST_TRY = 1.0
 
 
 class Pose(NamedTuple):
@@ -42,6 +53,8 @@ class Limits:
     max_speed: float = 0.5
     max_acceleration: float = 0.5
     max_turn_rate: float = 1.0
+    max_turn_acceleration: float = 3.0
+    progress_timeout: float = 10.0
 
 
 class Arrival(NamedTuple):
@@ -87,50 +100,93 @@ class DirectDriver:
         self.can_climb = vehicle == "drone"
         self.velocity = Velocity()
         self._limits = limits
-        self._last_distance = math.inf
+        self._leg: tuple[Estimate, Headway] | None = None
+        self._rolling = False
 
     def drive(self, pose: Pose, goal: Point, tolerance: float, elapsed: float) -> Arrival | None:
         """Set the velocity that leads to `goal`."""
-        remaining = distance(pose, goal, can_climb=self.can_climb)
-        # Stopping at the rim of the tolerance would use all of it up, so go on while that helps.
-        gaining = remaining < self._last_distance
-        self._last_distance = remaining
-        if remaining <= min(_CLOSE_ENOUGH, tolerance / 4) or (
-            remaining <= tolerance and not gaining
-        ):
-            return Arrival(True)
-        speed = self._speed(remaining, elapsed)
-        east, north, up = (to - at for to, at in zip(goal, pose.position, strict=True))
-        bearing = math.remainder(math.atan2(north, east) - pose.yaw, math.tau)
-        if self.can_climb:
-            level = speed * math.hypot(east, north) / remaining
-            self.velocity = Velocity(
-                level * math.cos(bearing), level * math.sin(bearing), speed * up / remaining
-            )
+        if not self.can_climb:
+            pose = pose._replace(position=(*pose.position[:2], goal[2]))
+        measured = math.dist(pose.position, goal)
+        if self._leg is None:
+            self._leg = Estimate(pose.position, pose.yaw), Headway(measured, pose.yaw, tolerance)
         else:
-            self.velocity = self._steer(speed, bearing, elapsed)
+            self._track(*self._leg, pose, goal, elapsed)
+        estimate, headway = self._leg
+        way = rotated(offset(estimate.position, goal), -estimate.yaw)
+        # Slip and delay mislead the estimate, so it is believed only as far as the pose agrees.
+        estimated, doubt = math.hypot(*way), min(2 * estimate.scatter, tolerance / 2)
+        remaining = max(estimated, measured - doubt)
+
+        # Stopping at the rim of the tolerance would use all of it up, so go on while that helps.
+        close = max(min(_CLOSE_ENOUGH, tolerance / 4), min(estimate.scatter, tolerance / 3))
+        passed = self._rolling and abs(_bearing(way)) > _HEADING_TO_STOP
+        coasting = math.hypot(*self.velocity[:3]) * elapsed
+        if remaining <= (tolerance if passed else close) and coasting <= tolerance / 4:
+            return Arrival(True)
+        short = math.dist(estimate.average, goal)
+        if short <= tolerance and headway.stuck_for(_LAST_TRY):
+            return Arrival(True)
+        if headway.stuck_for(timeout := self._limits.progress_timeout):
+            return Arrival(False, f"no progress for {timeout:g} s, {short:.3g} m from the goal")
+
+        speed = _approach(
+            min(estimated, measured + doubt), _GAIN, self._limits.max_acceleration, elapsed
+        )
+        move = self._slide if self.can_climb else self._steer
+        self.velocity = move(way, min(speed, self._limits.max_speed), elapsed)
         return None
 
     def halt(self) -> None:
         """Set the velocity to zero."""
-        self.velocity = Velocity()
-        self._last_distance = math.inf
+        self.velocity, self._leg, self._rolling = Velocity(), None, False
 
-    def _speed(self, remaining: float, elapsed: float) -> float:
-        """Pick the highest speed that can be reached by now and still be braked in time."""
-        acceleration = self._limits.max_acceleration
-        # Constant braking hands over to the proportional law where both slow down equally.
-        handover = acceleration / _GAIN**2
-        if remaining < handover:
-            braking = _GAIN * remaining
-        else:
-            braking = math.sqrt(acceleration * (2 * remaining - handover))
-        reachable = math.hypot(*self.velocity[:3]) + acceleration * elapsed
-        return min(self._limits.max_speed, reachable, braking)
+    def _track(
+        self, estimate: Estimate, headway: Headway, pose: Pose, goal: Point, elapsed: float
+    ) -> None:
+        linear, turn = self.velocity[:3], self.velocity.turn
+        estimate.predict(linear, turn, elapsed)
+        estimate.correct(pose.position, pose.yaw, elapsed)
+        headway.asked(math.hypot(*linear), turn, elapsed)
+        headway.reached(math.dist(estimate.position, goal), estimate.yaw)
 
-    def _steer(self, speed: float, bearing: float, elapsed: float) -> Velocity:
-        if abs(bearing) > _HEADING_TO_DRIVE:
-            slower = self.velocity.forward - self._limits.max_acceleration * elapsed
-            speed = min(speed, max(0.0, slower))
-        turn = min(self._limits.max_turn_rate, _GAIN * abs(bearing))
-        return Velocity(forward=speed, turn=math.copysign(turn, bearing))
+    def _slide(self, way: Point, speed: float, elapsed: float) -> Velocity:
+        wanted = moved((0, 0, 0), way, speed / (math.hypot(*way) or 1))
+        change = offset(self.velocity[:3], wanted)
+        share = min(1, self._limits.max_acceleration * elapsed / (math.hypot(*change) or 1))
+        return Velocity(*moved(self.velocity[:3], change, share))
+
+    def _steer(self, way: Point, speed: float, elapsed: float) -> Velocity:
+        limits, bearing = self._limits, _bearing(way)
+        # Straight behind, noise picks a side anew with each pose: keep to the one begun.
+        if abs(bearing) > math.pi - _HEADING_TO_STOP and bearing * self.velocity.turn < 0:
+            bearing -= math.copysign(math.tau, bearing)
+        self._rolling = abs(bearing) <= (_HEADING_TO_STOP if self._rolling else _HEADING_TO_ROLL)
+        # Rolling makes the goal drift sideways, and the turn has to outrun that.
+        drift = speed * abs(math.sin(bearing)) / (math.hypot(*way) or 1)
+        speed *= (
+            math.cos(bearing) / max(1, 2 * drift / limits.max_turn_rate) if self._rolling else 0
+        )
+        rate = _approach(abs(bearing), _TURN_GAIN, limits.max_turn_acceleration, elapsed)
+        turn = math.copysign(min(rate, limits.max_turn_rate), bearing)
+        return Velocity(
+            forward=_towards(self.velocity.forward, speed, limits.max_acceleration * elapsed),
+            turn=_towards(self.velocity.turn, turn, limits.max_turn_acceleration * elapsed),
+        )
+
+
+def _approach(error: float, gain: float, acceleration: float, elapsed: float) -> float:
+    """Find the highest rate of closing an error that can still be braked in time."""
+    gain *= _SLOW_POSES / max(_SLOW_POSES, elapsed)
+    braking = _BRAKING * acceleration
+    # Constant braking hands over to the proportional law where both slow down equally.
+    handover = braking / gain**2
+    return gain * error if error < handover else math.sqrt(braking * (2 * error - handover))
+
+
+def _towards(value: float, wanted: float, step: float) -> float:
+    return min(max(wanted, value - step), value + step)
+
+
+def _bearing(way: Point) -> float:
+    return math.atan2(way[1], way[0])
