@@ -8,6 +8,7 @@
     # iteration_limit: 100000
     seed: 0
     quiet_time: 0.03              # without a change, before planning begins
+    default_margin: 0.0           # if the robot has no margin
     # Each of these overrides the robot block that comes with the sensors.
     # robot:
     #   energy_per_meter: 1.0
@@ -18,24 +19,47 @@
 
 /**/follower_node:
   ros__parameters:
+    # The mission
     autostart: false              # true drives as soon as there is a route
+    tolerance: 0.0                # 0 takes the route's margin
+    still_speed: 0.05             # collection begins below this speed
+    require_collect_data: false   # true does not move before a radio driver is there
+    collect_timeout: 10.0         # on top of the stop's dwell
+    collect_attempts: 3           # from one point
+    alternative_stops: 4          # other points to try when a stop cannot be reached
+    stop_on_failure: false        # true ends the mission at the first missed sensor
+    replan_timeout: 30.0
+    dwell: 0.0                    # at each pose of a plain path
+    # journal: mission.jsonl      # unset: a file under ROS_HOME; "off": none
+    # The pose
+    pose_source: odom             # or pose, or pose_with_covariance
+    pose_timeout: 0.5
+    transform_timeout: 1.0
+    # Driving
+    driver: direct                # or nav2
+    # With driver direct
     vehicle: rover                # or drone
     max_speed: 0.5
     max_acceleration: 0.5
     max_turn_rate: 1.0
+    max_turn_acceleration: 3.0
+    progress_timeout: 10.0        # without progress, before a point is given up
     enable_stamped_cmd_vel: false
-    tolerance: 0.0                # 0 takes the route's margin
-    still_speed: 0.05             # collection begins below this speed
-    pose_timeout: 0.5
-    require_collect_data: false   # true does not move before a radio driver is there
-    collect_timeout: 10.0         # on top of the stop's dwell
-    collect_attempts: 3
-    dwell: 0.0                    # at each pose of a plain path
+    base_frame: base_link         # of a TwistStamped
+    # With driver nav2
+    nav2_goal_tolerance: 0.25     # the xy_goal_tolerance that Nav2 runs with
+    nav2_timeout: 10.0            # of silence on a goal, before it is given up
 
 # /**/scenario_node:
 #   ros__parameters:
 #     scenario: field.yaml        # required
 #     radius: 3.0                 # for sensors that have no set
+
+/**/example_radio_node:
+  ros__parameters:
+    # url: http://HOST/data/{id}  # required
+    # folder: ~/sensor_data       # required
+    timeout: 8.0                  # for one sensor
 
 /**/simulator_node:
   ros__parameters:
@@ -43,3 +67,15 @@
     start: [0.0, 0.0]
     frame: map
     time_scale: 1.0
+    seed: 0
+    position_noise: 0.0           # standard deviations of odom
+    yaw_noise: 0.0
+    slip: 0.0                     # the largest share of its motion that a wheel loses
+    drop_rate: 0.0                # the share of transfers that break off
+
+/**/radio_simulator_node:
+  ros__parameters:
+    vehicle: rover
+    seed: 0
+    still_speed: 0.1              # a transfer breaks off above this speed
+    drop_rate: 0.0

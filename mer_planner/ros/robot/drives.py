@@ -1,14 +1,12 @@
 """How the follower's driver reaches the robot."""
 
-from typing import Protocol, get_args
+from typing import Protocol
 
-from geometry_msgs.msg import Twist, TwistStamped, Vector3
-from rclpy.duration import Duration
-
-from mer_planner.mission import DirectDriver, Driver, Limits, Vehicle
+from mer_planner.mission import Driver
+from mer_planner.model import InputError
 from mer_planner.model.values import positive
-from mer_planner.ros.base_node import BaseNode, flag, one_of
-from mer_planner.ros.geometry import vector_to_ros
+from mer_planner.ros.base_node import BaseNode, one_of
+from mer_planner.ros.robot.direct import DirectDrive, DirectSettings
 
 
 class Drive(Protocol):
@@ -35,49 +33,24 @@ class Drive(Protocol):
 
 def make_drive(node: BaseNode) -> Drive:
     """Declare the parameters of driving, and set up what they ask for."""
-    return DirectDrive(node)
-
-
-class DirectDrive:
-    """Publishes `cmd_vel`."""
-
-    fault = warning = ""
-
-    def __init__(self, node: BaseNode) -> None:
-        declare, usual = node.parameter, Limits()
-        vehicle: Vehicle = declare(
-            "vehicle", "rover", one_of(get_args(Vehicle)), "rover turns and rolls; drone flies."
-        )
-        limits = Limits(
-            declare("max_speed", usual.max_speed, positive, "Metres per second."),
-            declare("max_acceleration", usual.max_acceleration, positive, "Metres per second²."),
-            declare("max_turn_rate", usual.max_turn_rate, positive, "Radians per second."),
-        )
-        self.driver = DirectDriver(vehicle, limits)
-        self._stamped = declare(
-            "enable_stamped_cmd_vel", False, flag, "Send TwistStamped instead of Twist."
-        )
-        self._clock = node.get_clock()
-        self._commanding = False
-        self._publisher = node.create_publisher(
-            TwistStamped if self._stamped else Twist, "cmd_vel", 1
-        )
-
-    def act(self, running: bool) -> None:
-        """Send the velocity. After one last zero, `cmd_vel` is left to others, like a joystick."""
-        if running or self._commanding:
-            self._send()
-        self._commanding = running
-
-    def close(self) -> None:
-        """Send zero, and wait briefly until it has arrived."""
-        self._send()
-        self._publisher.wait_for_all_acked(Duration(seconds=0.5))
-
-    def _send(self) -> None:
-        velocity = self.driver.velocity
-        message = Twist(linear=vector_to_ros(velocity[:3]), angular=Vector3(z=float(velocity.turn)))
-        if self._stamped:
-            message = TwistStamped(twist=message)
-            message.header.stamp = self._clock.now().to_msg()
-        self._publisher.publish(message)
+    declare = node.parameter
+    kind = declare(
+        "driver", "direct", one_of(("direct", "nav2")), "direct sends cmd_vel; nav2 sends goals."
+    )
+    direct = DirectSettings(node)
+    tolerance = declare(
+        "nav2_goal_tolerance", 0.25, positive, "Metres: the xy_goal_tolerance that Nav2 runs with."
+    )
+    timeout = declare("nav2_timeout", 10.0, positive, "Seconds that Nav2 may be silent on a goal.")
+    if kind == "direct":
+        return DirectDrive(node, direct)
+    if direct.vehicle != "rover":
+        raise InputError(f"Nav2 cannot fly a {direct.vehicle}: set driver to direct")
+    try:
+        from mer_planner.ros.robot.nav2 import Nav2Drive
+    except ImportError as error:
+        raise InputError(
+            f"driver nav2 needs nav2_msgs ({error}): install ros-$ROS_DISTRO-nav2-msgs,"
+            " or set driver to direct"
+        ) from None
+    return Nav2Drive(node, tolerance, timeout)

@@ -3,47 +3,123 @@
 import math
 import time
 from collections.abc import Callable
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
-from builtin_interfaces.msg import Time
+from geometry_msgs.msg import Pose as PoseMsg
+from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped
 from nav_msgs.msg import Odometry
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 
 from mer_planner.mission import Pose
+from mer_planner.model import InputError
 from mer_planner.model.values import positive
-from mer_planner.ros.base_node import BaseNode
+from mer_planner.ros.base_node import BaseNode, one_of
 from mer_planner.ros.geometry import xyz, yaw_from_ros
+from mer_planner.ros.robot.speedometer import Speedometer
 
+if TYPE_CHECKING:
+    from mer_planner.ros.robot.transforms import Transforms
+
+# The type and the topic of each `pose_source`.
+_SOURCES = {
+    "odom": (Odometry, "odom"),
+    "pose": (PoseStamped, "pose"),
+    "pose_with_covariance": (PoseWithCovarianceStamped, "pose"),
+}
 # Best effort hears every kind of publisher, and only the newest pose is worth acting on.
 _NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
+# Seconds. Wall time counts from 1970 and simulated time from 0, and no lag is anything like that.
+_ANOTHER_CLOCK = 1e8
 
 
 class PoseSource:
-    """Hands on each new pose from `odom`, and knows when they have stopped coming."""
+    """Hands on each new pose in the route's frame, and says why when there is none."""
 
     def __init__(self, node: BaseNode, on_pose: Callable[[Pose], None]) -> None:
-        self._timeout = node.parameter(
+        declare = node.parameter
+        source = declare(
+            "pose_source", "odom", one_of(_SOURCES), "odom, pose or pose_with_covariance."
+        )
+        self._timeout = declare(
             "pose_timeout", 0.5, positive, "Wall seconds without a new pose before the robot stops."
+        )
+        self._transform_timeout = declare(
+            "transform_timeout", 1.0, positive, "Seconds that a transform may lag behind the pose."
         )
         self.frame = ""  # the route's, once there is one
         self.warning = ""
+        self._node = node
         self._on_pose = on_pose
+        self._speedometer = Speedometer()
         self._heard_at = -math.inf
-        self._stamp = Time()
-        self._topic = node.create_subscription(Odometry, "odom", self._hear, _NEWEST).topic_name
+        self._stamp = 0.0
+        self._frame_fault = ""
+        self._kind, topic = _SOURCES[source]
+        self._topic = node.create_subscription(self._kind, topic, self._hear, _NEWEST).topic_name
 
     @property
     def fault(self) -> str:
-        """Why the pose is stale, or nothing."""
+        """Why there is no pose to drive by, or nothing."""
         # On the wall clock, because a simulated one may stop together with the odometry.
         if time.monotonic() - self._heard_at <= self._timeout:
-            return ""
-        return f"no new pose on {self._topic} for {self._timeout:g} s"
+            return self._frame_fault
+        fault = f"no new pose on {self._topic} for {self._timeout:g} s"
+        if self._kind is PoseWithCovarianceStamped:
+            fault += " (AMCL sends none while standing: use pose_source odom with it)"
+        return fault
 
-    def _hear(self, odometry: Odometry) -> None:
-        stamp, pose = odometry.header.stamp, odometry.pose.pose
-        if stamp == self._stamp and (stamp.sec or stamp.nanosec):
+    def _hear(self, message: Any) -> None:
+        stamp = message.header.stamp.sec + message.header.stamp.nanosec / 1e9
+        if stamp and stamp == self._stamp:
             return  # a driver that repeats its last reading has lost the robot
-        self._heard_at, self._stamp = time.monotonic(), stamp
-        speed = math.hypot(*xyz(odometry.twist.twist.linear))
-        yaw = yaw_from_ros(pose.orientation)
-        self._on_pose(Pose(xyz(pose.position), yaw, speed, odometry.header.frame_id))
+        self._stamp = stamp
+        now = self._node.get_clock().now().nanoseconds / 1e9
+        self.warning = self._clock_warning(stamp, now)
+
+        pose = message.pose if self._kind is PoseStamped else message.pose.pose
+        speed: float | None
+        if self._kind is Odometry:
+            speed = math.hypot(*xyz(message.twist.twist.linear))
+        else:
+            speed = self._speedometer.measure(stamp or now, xyz(pose.position))
+        if speed is None:
+            return
+        frame = self.frame or message.header.frame_id
+        try:
+            pose = self._in_frame(pose, stamp or now, message.header.frame_id, frame)
+        except InputError as error:
+            self._frame_fault = (
+                f"the pose is in frame {message.header.frame_id!r}, but the route is in"
+                f" {frame!r}, and {error}"
+            )
+        else:
+            self._frame_fault = ""
+        self._heard_at = time.monotonic()
+        if not self._frame_fault:
+            self._on_pose(Pose(xyz(pose.position), yaw_from_ros(pose.orientation), speed, frame))
+
+    def _in_frame(self, pose: PoseMsg, now: float, source: str, target: str) -> PoseMsg:
+        if source == target:
+            return pose
+        if self._transforms is None:
+            raise InputError("tf2 is not installed: install ros-$ROS_DISTRO-tf2-ros-py")
+        return self._transforms.apply(pose, now, source, target)
+
+    @cached_property
+    def _transforms(self) -> "Transforms | None":
+        """Begin to listen when first needed: tf is optional, and a busy topic."""
+        try:
+            from mer_planner.ros.robot.transforms import Transforms
+        except ImportError:
+            return None
+        return Transforms(self._node, self._transform_timeout)
+
+    def _clock_warning(self, stamp: float, now: float) -> str:
+        if not stamp or not now or abs(stamp - now) < _ANOTHER_CLOCK:
+            return ""
+        theirs, ours = ("simulated", "wall") if stamp < now else ("wall", "simulated")
+        return (
+            f"the poses on {self._topic} are stamped in {theirs} time, but this node runs on"
+            f" {ours} time: give every node the same use_sim_time"
+        )
