@@ -79,7 +79,8 @@ def _sector(cone: Cone, resolution: int) -> Floats:
     (x, y, _), half_angle = cone.axis, math.radians(cone.half_angle_deg)
     steps = _rings(half_angle, resolution)
     angles = (math.atan2(y, x) + half_angle * step / steps for step in range(-steps, steps + 1))
-    return cone.radius * np.array([(0, 0), *((math.cos(a), math.sin(a)) for a in angles)])
+    arc = ((cone.radius * math.cos(angle), cone.radius * math.sin(angle)) for angle in angles)
+    return np.array([(0, 0), *arc])
 
 
 def _ellipse(ellipsoid: Ellipsoid, height: float, resolution: int) -> Floats:

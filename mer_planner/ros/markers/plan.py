@@ -10,7 +10,7 @@ from mer_planner.model.bounds import Floats
 from mer_planner.ros.markers.batches import Batch, Colour, serialize
 from mer_planner.ros.markers.sets import draw_sets
 
-_SENSOR = (0.25, 0.6, 1.0, 1.0)
+_SENSOR = (0.45, 0.75, 1.0, 1.0)
 _LINK = (0.75, 0.75, 0.75, 1.0)
 _ROBOTS = (
     (1.0, 0.55, 0.1, 1.0),

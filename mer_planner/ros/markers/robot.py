@@ -45,8 +45,8 @@ def draw_robot(body: Body, frame: str) -> MarkerArray:
         )
 
     kind, size = (
-        (Marker.CYLINDER, (0.9, 0.9, 0.2)) if body.flies else (Marker.CUBE, (0.7, 0.5, 0.3))
+        (Marker.CYLINDER, (1.4, 1.4, 0.25)) if body.flies else (Marker.CUBE, (1.0, 0.7, 0.5))
     )
     return MarkerArray(
-        markers=[part("body", kind, size), part("heading", Marker.ARROW, (1.1, 0.15, 0.15))]
+        markers=[part("body", kind, size), part("heading", Marker.ARROW, (1.6, 0.25, 0.25))]
     )

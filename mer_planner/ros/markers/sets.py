@@ -14,8 +14,8 @@ from mer_planner.model.shapes import outline, triangles
 from mer_planner.model.values import Point
 from mer_planner.ros.markers.batches import Batch
 
-_SURFACE = (0.25, 0.6, 1.0, 0.2)
-_OUTLINE = (0.25, 0.6, 1.0, 1.0)
+_SURFACE = (0.45, 0.75, 1.0, 0.25)
+_OUTLINE = (0.45, 0.75, 1.0, 1.0)
 
 # About how many triangles or lines all sets may have together.
 _BUDGET = 60_000
