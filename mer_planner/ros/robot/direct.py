@@ -19,7 +19,7 @@ _LIMITS = {
     "progress_timeout": "Seconds without progress before a point is given up.",
 }
 # Wall seconds for the base to be discovered before it is missed.
-_DISCOVERY_TIME = 5.0
+_DISCOVERY_TIME = 3.0
 
 
 class DirectSettings:
