@@ -141,3 +141,22 @@ main()
     assert "best route found so far" in printed
     assert route.stop_reason == "cancelled"
     assert check_route(random_scenario(200), route) == []
+
+
+@pytest.mark.parametrize(("option", "vehicle"), [("", "rover"), ("--vehicle drone", "drone")])
+def test_world_writes_the_sensors_and_a_robot(option, vehicle):
+    result = mer(f"world pair.csv --radius 1.5 -o pair.sdf {option}")
+    assert (result.exit_code, result.stdout) == (0, f"Wrote pair.sdf, with a {vehicle}\n")
+    world = Path("pair.sdf").read_text()
+    assert world.count("<radius>1.5</radius>") == 2
+    assert ("DiffDrive" in world) == (vehicle == "rover")
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [("-o a.png", "use .sdf, .world"), ("-o a.sdf --vehicle boat", "must be rover or drone")],
+)
+def test_world_refuses_bad_options_and_writes_nothing(options, cause):
+    result = mer(f"world field.json {options}")
+    assert (result.exit_code, list(Path().glob("a.*"))) == (2, [])
+    assert cause in result.stderr

@@ -1,0 +1,214 @@
+"""What the launch files would start. `launch` itself is not on PyPI."""
+
+import pytest
+from geometry_msgs.msg import Twist
+from mer_msgs.msg import MissionStatus
+
+from mer_planner.model import InputError
+from mer_planner.ros.demo.sandbox import NodeProcess
+from mer_planner.ros.launching import arguments, lineups
+
+FILES = ["planner", "robot", "demo", "gazebo"]
+
+
+@pytest.fixture
+def line_up(config, tmp_path):
+    def line_up(name, params=None, **given):
+        if params is not None:
+            (tmp_path / "params.yaml").write_text(params)
+            given["params_file"] = str(tmp_path / "params.yaml")
+        return getattr(lineups, name)(given, config)
+
+    return line_up
+
+
+@pytest.fixture
+def field(tmp_path):
+    def field(sensor="a", position=(3, 0), radius=2):
+        (path := tmp_path / f"{sensor}.yaml").write_text(
+            f"frame: farm\nrobot: {{start: [0, 0]}}\nsensors: [{{id: {sensor}, position:"
+            f" {list(position)}, communication_set: {{type: ball, radius: {radius}}}}}]"
+        )
+        return str(path)
+
+    return field
+
+
+def setting(node, values):
+    return f"{node}: {{ros__parameters: {{{values}}}}}\n"
+
+
+@pytest.mark.parametrize("name", FILES)
+def test_every_file_takes_the_common_arguments_and_the_manual_has_them_all(config, name):
+    declared = getattr(arguments, name.upper())
+    assert {"namespace", "use_sim_time", "params_file", "scenario", "rviz"} <= declared.keys()
+    manual = (config.parent / "docs" / "launch.md").read_text()
+    assert all(each.description and f"`{key}`" in manual for key, each in declared.items())
+    source = (config.parent / "launch" / f"{name}.launch.py").read_text()
+    assert f"describe(arguments.{name.upper()}, lineups.{name})" in source
+
+
+def test_a_real_robot_waits_for_a_start_and_keeps_the_global_clock(line_up, field):
+    assert list(line_up("robot").nodes) == ["planner_node", "follower_node"]
+    lineup = line_up("robot", scenario=field(), namespace="farm/one/")
+    assert lineup.nodes["scenario_node"] == {"scenario": field(), "use_sim_time": False}
+    assert lineup.nodes["follower_node"]["autostart"] is False
+    assert (lineup.arguments["namespace"], lineup.frame) == ("/farm/one", "farm")
+    assert lineup.remappings == [("/tf", "tf"), ("/tf_static", "tf_static")]
+
+
+@pytest.mark.parametrize("name", ["demo", "gazebo"])
+def test_a_simulation_starts_itself_and_stays_out_of_a_real_robots_way(line_up, name):
+    real = setting("follower_node", "driver: nav2, journal: real, enable_stamped_cmd_vel: true")
+    lineup = line_up(name, real)
+    wanted = {"autostart": True, "driver": "direct", "journal": "off", "use_sim_time": True}
+    assert wanted.items() <= lineup.nodes["follower_node"].items()
+    assert sum("not params_file's" in note for note in lineup.notes) == 3
+    assert lineup.arguments["namespace"] == f"/{name}"
+    assert ("/clock", "clock") in lineup.remappings
+
+
+@pytest.mark.parametrize(
+    ("driver", "params", "margin"),
+    [
+        ("", "", 0.1),
+        ("nav2", "", 0.3),
+        ("", setting("follower_node", "driver: nav2"), 0.3),
+        ("direct", setting("follower_node", "driver: nav2"), 0.1),
+        ("nav2", setting("/**", "default_margin: 0.0"), 0),
+    ],
+)
+def test_the_default_margin_suits_the_driver(line_up, driver, params, margin):
+    planner = line_up("robot", params or None, driver=driver).nodes["planner_node"]
+    assert planner["default_margin"] == margin
+    assert "robot.margin" not in planner
+
+
+@pytest.mark.parametrize("name", FILES)
+def test_no_default_overrides_the_users_file(line_up, field, name):
+    lineup = line_up(
+        name,
+        setting("/**", f"use_sim_time: {name in ('planner', 'robot')}, max_speed: 3e-1")
+        + setting("planner_node", "robot: {margin: 0.4, start: [1, 0.5]}")
+        + setting("scenario_node", f"scenario: {field()}"),
+    )
+    planner = lineup.nodes["planner_node"]
+    assert planner["use_sim_time"] is (name in ("planner", "robot"))
+    assert (planner["robot.margin"], planner["seed"]) == (0.4, 0)
+    assert repr(planner["robot.start"]) == "[1.0, 0.5]"
+    assert {node["max_speed"] for node in lineup.nodes.values()} == {0.3}
+    assert (lineup.nodes["scenario_node"]["scenario"], lineup.frame) == (field(), "farm")
+
+
+@pytest.mark.parametrize("name", FILES)
+def test_an_argument_overrides_the_users_file_and_says_so(line_up, name):
+    params = setting("planner_node", "robot.margin: 0.4, use_sim_time: false")
+    lineup = line_up(name, params, margin="0.2", use_sim_time="True")
+    assert lineup.nodes["planner_node"]["robot.margin"] == 0.2
+    assert all(own["use_sim_time"] != (n == "simulator_node") for n, own in lineup.nodes.items())
+    assert "planner_node gets robot.margin 0.2, not params_file's 0.4" in " ".join(lineup.notes)
+
+
+@pytest.mark.parametrize(
+    ("pattern", "applies"),
+    [
+        ("/**", True),
+        ("/**/planner_node", True),
+        ("/*/one/*", True),
+        ("planner_node", True),
+        ("/farm/one/planner_node", True),
+        ("/planner_node", False),
+        ("/farm/two/planner_node", False),
+        ("planer_node", False),
+    ],
+)
+def test_a_section_applies_or_is_pointed_out(line_up, pattern, applies):
+    lineup = line_up("planner", setting(pattern, "seed: 7"), namespace="farm/one")
+    assert (lineup.nodes["planner_node"]["seed"] == 7) is applies
+    assert any(pattern in note for note in lineup.notes) is not applies
+
+
+def test_the_vehicle_is_the_same_for_the_world_the_follower_and_the_radios(line_up):
+    for lineup in (
+        line_up("gazebo", vehicle="drone"),
+        line_up("gazebo", setting("/**", "vehicle: drone")),
+    ):
+        assert "VelocityControl" in lineup.world
+        assert lineup.nodes["follower_node"]["vehicle"] == "drone"
+        assert lineup.nodes["radio_simulator_node"]["vehicle"] == "drone"
+        assert "simulator_node" not in lineup.nodes
+
+
+def test_a_misspelt_argument_is_pointed_out(line_up):
+    assert line_up("robot", senario="a").notes == [
+        "There is no argument senario. Did you mean scenario?"
+    ]
+
+
+@pytest.mark.parametrize(
+    ("given", "cause"),
+    [
+        ({"driver": "magic"}, "driver must be direct or nav2, not 'magic'"),
+        ({"params": setting("/**", "driver: [1]")}, "driver must be direct or nav2"),
+        ({"rviz": "maybe"}, "rviz must be true or false"),
+        ({"margin": "wide"}, "margin must be a number of metres"),
+        ({"margin": "-1"}, "margin must be at least 0"),
+        ({"margin": "nan"}, "margin must be"),
+        ({"radius": "3"}, "radius needs a scenario"),
+        ({"namespace": "rover-1"}, "namespace must be names of letters"),
+        ({"scenario": "absent.yaml"}, "scenario: there is no file"),
+        ({"scenario": __file__}, "the extension .py is not supported"),
+        ({"params_file": "absent.yaml"}, "params_file: there is no file"),
+        ({"params": "a: [1"}, "params.yaml: not valid YAML"),
+        ({"params": "follower_node: {max_speed: 1}"}, "with ros__parameters under it"),
+        ({"params": setting("/**", "seed: ")}, "seed must be a value"),
+    ],
+)
+def test_bad_arguments_name_their_cause(line_up, given, cause):
+    with pytest.raises(InputError, match=cause):
+        line_up("robot", **given)
+
+
+def test_gazebo_refuses_a_point_to_stop_on(line_up, field):
+    with pytest.raises(InputError, match="radius 0"):
+        line_up("gazebo", scenario=field(radius=0))
+
+
+def test_two_namespaced_robots_do_not_hear_each_other(graph, line_up, field, tmp_path):
+    params = setting("follower_node", "autostart: false") + setting("/**", "method: tspn")
+    statuses, commands = {}, {}
+    for name, position in (("one", (3, 0)), ("two", (-3, 0))):
+        namespace = f"{graph.namespace}/{name}"
+        lineup = line_up("demo", params, scenario=field(name, position), namespace=namespace)
+        with (tmp_path / "nodes.log").open("ab") as log:
+            graph.processes += [
+                NodeProcess(node, namespace, own, log) for node, own in lineup.nodes.items()
+            ]
+        statuses[name] = graph.record(MissionStatus, f"{name}/mission_status")
+        commands[name] = graph.record(Twist, f"{name}/cmd_vel", 10)
+
+    def reaches(name, state):
+        graph.until(lambda: statuses[name] and statuses[name][-1].state == state)
+
+    reaches("one", MissionStatus.READY)
+    reaches("two", MissionStatus.READY)
+    assert graph.call("one/start").success
+    reaches("one", MissionStatus.SUCCEEDED)
+    assert [outcome.sensor_id for outcome in statuses["one"][-1].outcomes] == ["one"]
+    assert (statuses["two"][-1].state, statuses["two"][-1].sensor_count) == (MissionStatus.READY, 1)
+    assert (bool(commands["one"]), commands["two"]) == (True, [])
+
+    shared = {
+        topic
+        for name in statuses
+        for node in lineup.nodes
+        for listing in (
+            graph.node.get_publisher_names_and_types_by_node,
+            graph.node.get_subscriber_names_and_types_by_node,
+            graph.node.get_service_names_and_types_by_node,
+            graph.node.get_client_names_and_types_by_node,
+        )
+        for topic, _ in listing(node, f"{graph.namespace}/{name}")
+        if not topic.startswith(f"{graph.namespace}/{name}/")
+    }
+    assert shared <= {"/diagnostics", "/parameter_events", "/rosout"}
