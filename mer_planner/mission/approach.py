@@ -61,6 +61,8 @@ class Approach:
         if off <= self._tolerance:
             self._drives, self._unsettled_for = 0, 0.0
             return Arrival(True)
+        if len(self._resting) < _POSES_TO_AVERAGE:
+            return None
         if self._drives >= _MOST_DRIVES:
             return Arrival(False, f"the robot keeps stopping {off:.2g} m off")
         self.driving = True

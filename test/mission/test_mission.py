@@ -291,3 +291,12 @@ def test_a_new_route_lets_a_transfer_finish_and_keeps_a_collected_sensor_that_va
     world.radio.answer = Reply(True)
     assert world.finish() is State.SUCCEEDED
     assert (list(world.mission.outcomes), world.radio.cancels) == (["a", "d"], 0)
+
+
+def test_a_few_noisy_poses_do_not_send_a_robot_that_stands_well_driving_again():
+    world = World()
+    world.reach_first_sensor()
+    world.commands.clear()
+    world.run(0.4, position=(2.15, 0, 0))
+    world.until(lambda: world.radio.asked)
+    assert (world.radio.asked, set(world.commands)) == (["a"], {Velocity()})

@@ -27,6 +27,7 @@ class Graph:
         self.executor.add_node(self.node)
         self.processes = []
         self._log = folder / "nodes.log"
+        self._log.touch()
 
     @property
     def log(self):

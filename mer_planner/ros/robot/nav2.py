@@ -24,6 +24,7 @@ _LIVE = (GoalStatus.STATUS_ACCEPTED, GoalStatus.STATUS_EXECUTING, GoalStatus.STA
 # Wall seconds between repeats of a cancellation, and to wait for the last one at exit.
 _REPEAT_TIME = 0.5
 _CLOSING_TIME = 3.0
+_RETRY_TIME = 2.0  # after a rejection
 
 
 @dataclass
@@ -62,6 +63,7 @@ class Nav2Drive:
         self._mark = hashlib.sha256(node.get_fully_qualified_name().encode()).digest()[:8]
         self._goal: _Goal | None = None
         self._withdrawn: dict[bytes, _Goal] = {}
+        self._retry_at = -math.inf
         self._closed = False
         node.create_subscription(
             GoalStatusArray,
@@ -76,6 +78,8 @@ class Nav2Drive:
         """Why no goal can be sent, or nothing."""
         if not self._client.server_is_ready():
             return f"waiting for Nav2: nobody serves {self._name}"
+        if time.monotonic() < self._retry_at:
+            return "waiting for Nav2: it rejects goals, as it does until it is active"
         if any(map(self._overdue, self._withdrawn.values())):
             return f"waiting for Nav2 to confirm a cancellation on {self._name}"
         return ""
@@ -132,7 +136,10 @@ class Nav2Drive:
     def _on_answer(self, goal: _Goal, answer: Future) -> None:
         goal.answered = True
         if not answer.result().accepted:
-            self._end(goal, Arrival(False, "Nav2 rejected the goal: is it active?"))
+            # That says nothing about the stop, so the mission holds instead of giving it up.
+            self._retry_at = time.monotonic() + _RETRY_TIME
+            self._withdrawn.pop(goal.id, None)
+            self._goal = None if goal is self._goal else self._goal
         elif goal is self._goal:
             self._ask_for_result(goal)
         else:

@@ -99,12 +99,14 @@ def test_each_stop_is_one_goal_and_each_failure_has_its_reason(graph, bench, nav
     goal = nav2.goal(3)
     nav2.accepts = False
     nav2.end(goal, goal.abort, error_code=208, error_msg="no path")
+    bench.until_held("it rejects goals")
+    nav2.accepts = True
+    nav2.arrive(nav2.goal(4))
     graph.until(lambda: len(bench.status.outcomes) == 5)
     outcomes = bench.status.outcomes
-    assert [outcome.collected for outcome in outcomes] == [True, True, True, False, False]
+    assert [outcome.collected for outcome in outcomes] == [True, True, True, False, True]
     assert "Nav2 gave up: no path (error 208)" in outcomes[3].reason
-    assert "Nav2 rejected the goal" in outcomes[4].reason
-    assert (nav2.asked, graph.node.count_publishers("cmd_vel")) == (4, 0)
+    assert (len(nav2.goals), graph.node.count_publishers("cmd_vel")) == (4, 0)
 
 
 def test_a_pause_cancels_the_goal_even_before_it_is_accepted(graph, bench, nav2):
