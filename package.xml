@@ -28,8 +28,8 @@
   <exec_depend>std_srvs</exec_depend>
   <exec_depend>visualization_msgs</exec_depend>
 
-  <!-- rviz2, ros_gz_sim and ros_gz_bridge are left out, so that a robot need not carry them. A launch
-       file that needs one says so. -->
+  <!-- rviz2, Gazebo and ros_gz_bridge are left out, so that a robot need not carry them.
+       A launch file that needs one says so. -->
 
   <!-- The Python libraries come from pip, as pyproject.toml lists them: the system's are too old. -->
 

@@ -60,10 +60,10 @@ def test_a_real_robot_waits_for_a_start_and_keeps_the_global_clock(line_up, fiel
 @pytest.mark.parametrize("name", ["demo", "gazebo"])
 def test_a_simulation_starts_itself_and_stays_out_of_a_real_robots_way(line_up, name):
     real = setting("follower_node", "driver: nav2, journal: real, enable_stamped_cmd_vel: true")
-    lineup = line_up(name, real)
+    lineup = line_up(name, real + setting("/**", "pose_source: pose"))
     wanted = {"autostart": True, "driver": "direct", "journal": "off", "use_sim_time": True}
     assert wanted.items() <= lineup.nodes["follower_node"].items()
-    assert sum("not params_file's" in note for note in lineup.notes) == 3
+    assert sum("not params_file's" in note for note in lineup.notes) == 4
     assert lineup.arguments["namespace"] == f"/{name}"
     assert ("/clock", "clock") in lineup.remappings
 

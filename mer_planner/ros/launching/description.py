@@ -2,7 +2,6 @@
 
 import atexit
 import os
-import shlex
 import shutil
 import socket
 import tempfile
@@ -13,13 +12,12 @@ from ament_index_python.packages import PackageNotFoundError, get_package_share_
 from launch import Action, LaunchContext, LaunchDescription
 from launch.actions import (
     DeclareLaunchArgument,
-    IncludeLaunchDescription,
+    ExecuteProcess,
     LogInfo,
     OpaqueFunction,
     SetEnvironmentVariable,
     Shutdown,
 )
-from launch.launch_description_sources import PythonLaunchDescriptionSource
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
@@ -80,7 +78,8 @@ def _actions(lineup: Lineup, config: Path) -> Iterator[Action]:
 
 
 def _gazebo(lineup: Lineup) -> Iterator[Action]:
-    source = PythonLaunchDescriptionSource(str(_share("ros_gz_sim") / "launch/gz_sim.launch.py"))
+    if not shutil.which("gz"):
+        raise InputError(f"Gazebo's gz command is missing: install {_apt_name('ros_gz')}")
     if not (world := lineup.arguments.get("world")):
         folder = tempfile.mkdtemp(prefix="mer_world_")
         atexit.register(shutil.rmtree, folder, ignore_errors=True)
@@ -90,14 +89,17 @@ def _gazebo(lineup: Lineup) -> Iterator[Action]:
         partition = f"{socket.gethostname()}:{lineup.arguments['namespace'].strip('/') or 'mer'}"
         yield SetEnvironmentVariable("GZ_PARTITION", partition)
         yield LogInfo(msg=f"The gz command reaches this world with GZ_PARTITION={partition}")
-    words = ["-r", *(["-s"] if lineup.arguments["headless"] else []), str(world)]
-    options = {"gz_args": shlex.join(words), "on_exit_shutdown": "true"}
-    yield IncludeLaunchDescription(source, launch_arguments=options.items())
+    # Not through ros_gz_sim's launch file, whose shell leaves Gazebo running when a node fails.
+    command = ["gz", "sim", "-r", *(["-s"] if lineup.arguments["headless"] else []), str(world)]
+    yield ExecuteProcess(cmd=command, name="gazebo", output="screen", on_exit=Shutdown())
 
 
 def _share(package: str) -> Path:
     try:
         return Path(get_package_share_directory(package))
     except PackageNotFoundError:
-        name = f"ros-{os.environ.get('ROS_DISTRO', 'DISTRO')}-{package.replace('_', '-')}"
-        raise InputError(f"the ROS package {package} is missing: install {name}") from None
+        raise InputError(f"{package} is missing: install {_apt_name(package)}") from None
+
+
+def _apt_name(package: str) -> str:
+    return f"ros-{os.environ.get('ROS_DISTRO', '$ROS_DISTRO')}-{package.replace('_', '-')}"

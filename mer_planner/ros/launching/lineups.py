@@ -168,5 +168,6 @@ def _fit_follower(draft: _Draft, vehicle: object, simulator: str) -> None:
     """Let a real robot's params_file drive a simulated one."""
     draft.insist(simulator, "vehicle", vehicle, "that is what the follower drives")
     draft.insist("follower_node", "driver", "direct", "there is no Nav2 here")
+    draft.insist("follower_node", "pose_source", "odom", "this robot gives nothing else")
     draft.insist("follower_node", "enable_stamped_cmd_vel", False, "this robot takes Twist")
     draft.insist("follower_node", "journal", "off", "a simulation must not mark a sensor as done")
