@@ -1,5 +1,6 @@
-# Joules spent by the robot on motion, by the sensors on transmission, and by both.
+# Joules spent by robots in motion and idle at stops, and by sensors on transmission.
 
 float64 motion
+float64 idle
 float64 transmission
 float64 total

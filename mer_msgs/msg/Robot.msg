@@ -14,7 +14,16 @@ float64[<=2] altitude
 # How far from a stop the robot may come to rest and still hear the sensors there.
 float64 margin
 
-# Joules per trip. Zero is no limit.
+# Joules in a full battery; zero is no limit. The share of it that no trip may use, and the joules
+# to set out with, if it is not full.
 float64 battery
+float64 reserve
+float64[<=1] charge
+
+# Watts drawn while it collects.
+float64 idle_power
 
 uint32 count 1
+
+# In a fleet, its namespace. Empty gives robot_1, robot_2 and so on.
+string name

@@ -5,6 +5,13 @@ string method
 Energy energy
 Tour[] tours
 
+# The robots that it was planned for.
+Robot[] robots
+
+# The joules of the robots, plus sensor_weight times those of the sensors.
+float64 sensor_weight 1.0
+float64 weighted_cost
+
 # How far from a stop its sensors are still heard, in metres.
 float64 margin
 
@@ -14,5 +21,5 @@ Origin[<=1] origin
 # Why the search ended: finished, time_limit, iteration_limit, or optimal when that is proved.
 string stop_reason
 
-# Joules that no route can get below, or 0 if the method proves no such figure.
+# A weighted cost that no route can get below, or 0 if the method proves no such figure.
 float64 lower_bound

@@ -9,3 +9,6 @@ float64 path_loss_exponent 3.0
 
 # Seconds that the robot stands still to collect the data.
 float64 dwell
+
+# The most joules that it may spend. Zero is no limit.
+float64 max_energy

@@ -13,3 +13,9 @@ bool replace_all
 # with the sensors so that no route is planned without them. Empty keeps what was said before.
 Robot[<=1] robot
 Origin[<=1] origin
+
+# These are read only together with `robot`, as in a scenario file: a fleet of robots that differ,
+# what a fleet saves first (time or energy), and a sensor's joule in those of a robot.
+Robot[] robots
+string objective "time"
+float64 sensor_weight 1.0

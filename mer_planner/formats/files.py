@@ -4,28 +4,17 @@ from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
-from mer_planner.formats.cetsp import scenario_from_cetsp
-from mer_planner.formats.documents import dump_json, dump_yaml, parse_json, parse_yaml
+from mer_planner.formats.documents import dump_json, dump_yaml, parse_json
+from mer_planner.formats.overrides import Overrides
+from mer_planner.formats.readers import READERS
 from mer_planner.formats.route_file import route_from_document, route_to_document
 from mer_planner.formats.scenario_file import scenario_from_document, scenario_to_document
-from mer_planner.formats.table import scenario_from_table
 from mer_planner.formats.text import read_text
 from mer_planner.model import Ball, InputError, Route, Scenario
 from mer_planner.storage import replace_file
 
-# A reader takes the file, and the set for sensors that have none.
-ScenarioReader = Callable[[Path, Ball | None], Scenario]
-
-SCENARIO_READERS: dict[str, ScenarioReader] = {
-    ".yaml": lambda path, ball: scenario_from_document(parse_yaml(read_text(path)), ball),
-    ".yml": lambda path, ball: scenario_from_document(parse_yaml(read_text(path)), ball),
-    ".json": lambda path, ball: scenario_from_document(parse_json(read_text(path)), ball),
-    ".csv": scenario_from_table,
-    ".tsv": scenario_from_table,
-    ".txt": scenario_from_table,
-    ".cetsp": lambda path, _ball: scenario_from_cetsp(read_text(path)),
-}
 SCENARIO_WRITERS: dict[str, Callable[[Scenario], str]] = {
     ".yaml": lambda scenario: dump_yaml(scenario_to_document(scenario)),
     ".yml": lambda scenario: dump_yaml(scenario_to_document(scenario)),
@@ -36,11 +25,18 @@ ROUTE_WRITERS: dict[str, Callable[[Route], str]] = {
 }
 
 
-def load_scenario(path: str | PathLike[str], *, radius: float | None = None) -> Scenario:
-    """Read a scenario by its extension. `radius` gives a ball to sensors that have no set."""
-    ball = None if radius is None else Ball(radius)
+def load_scenario(path: str | PathLike[str], **options: Any) -> Scenario:
+    """Read a scenario, or a list of sensors, by its extension.
+
+    The options are the flags of `mer plan`, such as `radius=3`, `crs="EPSG:32632"` or
+    `start=(0, 0)`. `radius` gives a ball to sensors that have no set.
+    """
+    overrides = Overrides(options)
+    reading = overrides.reading
+    ball = None if reading.radius is None else Ball(reading.radius)
     with naming(path) as file:
-        return SCENARIO_READERS[extension(file, SCENARIO_READERS)](file, ball)
+        source = READERS[extension(file, READERS)](file, reading)
+        return scenario_from_document(overrides.applied(source), ball, overrides.defaults)
 
 
 def save_scenario(scenario: Scenario, path: str | PathLike[str]) -> None:

@@ -1,6 +1,7 @@
 """Turns the content of a route file into a `Route`, and back. The keys are the field names."""
 
 from mer_planner.formats.documents import Document
+from mer_planner.formats.scenario_file import robot_to_document
 from mer_planner.formats.schema import FORMAT_VERSION, RouteFile
 from mer_planner.formats.validation import validate, versioned
 from mer_planner.model import InputError, Route
@@ -29,6 +30,9 @@ def route_to_document(route: Route) -> Document:
     """Describe a route, leaving out what is not known."""
     file = RouteFile.model_construct(route=route)
     fields = file.model_dump(exclude_none=True, warnings=False)["route"]
+    fields["robots"] = [robot_to_document(robot) for robot in route.robots]
+    if not route.energy.idle:
+        del fields["energy"]["idle"]
     return {"format": FORMAT_VERSION} | {
         key: fields[key] for key in sorted(fields, key=lambda key: key in _LAST)
     }

@@ -1,74 +1,119 @@
 """Turns the content of a scenario file into a `Scenario`, and back."""
 
-from dataclasses import fields, replace
+from dataclasses import fields
 from typing import Any
 
 from mer_planner.formats.documents import Document
 from mer_planner.formats.schema import FORMAT_VERSION, DefaultsEntry, ScenarioFile, SensorEntry
-from mer_planner.formats.validation import validate, versioned
-from mer_planner.model import Ball, CommunicationSet, InputError, Radio, Robot, Scenario, Sensor
-from mer_planner.model.values import number
+from mer_planner.formats.settings import Settings, overlaid, sensor_arguments
+from mer_planner.formats.validation import validate
+from mer_planner.model import (
+    Ball,
+    CommunicationSet,
+    FirstOrderRadio,
+    InputError,
+    Robot,
+    Scenario,
+    Sensor,
+)
+from mer_planner.model.fleet import SHARED
 
-_SET_BY_TYPE = {shape.kind: shape for shape in CommunicationSet.__subclasses__()}
-_BUILT_IN_DEFAULTS: Document = {"radio": Radio(), "dwell": 0.0}
+# Written even at their defaults, as the first things that a user will want to edit.
+_ALWAYS_WRITTEN = ("energy_per_meter", "speed", "margin")
 
 
-def scenario_from_document(content: object, ball: Ball | None) -> Scenario:
-    """Build the scenario that a file describes, with `ball` for sensors that have no set."""
-    document = versioned(content, "sensors")
+def scenario_from_document(document: Document, ball: Ball | None, options: Document) -> Scenario:
+    """Build the scenario that a file describes.
+
+    Args:
+        document: The file's content.
+        ball: The set for sensors that have none.
+        options: More `defaults`, which beat the file's but not a sensor's own settings.
+    """
     if "tours" in document:
         raise InputError("it is a route, not a scenario")
-    if document.get("type") in ("FeatureCollection", "Feature"):
-        raise InputError("it is GeoJSON, and latitude and longitude are not supported yet")
-    file = validate(ScenarioFile, document)
-    defaults = _BUILT_IN_DEFAULTS | {"communication_set": ball}
+    file = validate(ScenarioFile, _with_shared_keys(document))
     try:
-        defaults = _settings(file.defaults or DefaultsEntry(), defaults)
+        defaults = overlaid({"communication_set": ball}, file.defaults or DefaultsEntry())
     except InputError as error:
         raise InputError(f"defaults: {error}") from None
+    defaults = overlaid(defaults, validate(DefaultsEntry, options))
     sensors = [_sensor(entry, place, defaults) for place, entry in enumerate(file.sensors, 1)]
-    return Scenario(sensors, file.robot or Robot(), file.frame, file.origin)
+    robot, robots = file.robot or Robot(), file.robots or ()
+    return Scenario(
+        sensors, robot, file.frame, file.origin, file.sensor_weight, robots, file.objective
+    )
 
 
-def _sensor(entry: SensorEntry, place: int, defaults: Document) -> Sensor:
+def _with_shared_keys(document: Document) -> Document:
+    """Give each of `robots` what `robot` says and it does not. `robot` may be the list itself."""
+    if isinstance(document.get("robot"), list) and "robots" not in document:
+        document = {("robots" if key == "robot" else key): value for key, value in document.items()}
+    shared, robots = document.get("robot") or {}, document.get("robots")
+    if not isinstance(shared, dict) or not isinstance(robots, list):
+        return document
+    common = {key: value for key, value in shared.items() if key not in ("name", "count")}
+    robots = [common | own if isinstance(own, dict) else own for own in robots]
+    # Alone, these keys may lack a start or a battery that each robot brings.
+    kept = {key: value for key, value in shared.items() if key in (*SHARED, "name", "count")}
+    return document | {"robot": kept, "robots": robots}
+
+
+def _sensor(entry: SensorEntry, place: int, defaults: Settings) -> Sensor:
     name = str(place) if entry.id is None else entry.id
     try:
-        settings = _settings(entry, defaults)
-        if settings["communication_set"] is None:
-            raise InputError("communication_set is missing; add one, or give a radius (--radius)")
+        arguments = sensor_arguments(overlaid(defaults, entry))
     except InputError as error:
         raise InputError(f"sensor {name!r}: {error}") from None
-    return Sensor(name, tuple(entry.position), **settings)
-
-
-def _settings(entry: DefaultsEntry, defaults: Document) -> Document:
-    """Lay what an entry gives over the defaults. A radio merges, and a set replaces."""
-    settings = dict(defaults)
-    if entry.communication_set is not None:
-        arguments = dict(vars(entry.communication_set))
-        settings["communication_set"] = _SET_BY_TYPE[arguments.pop("type")](**arguments)
-    if entry.radio is not None:
-        settings["radio"] = replace(defaults["radio"], **entry.radio.model_dump(exclude_none=True))
-    if entry.dwell is not None:
-        settings["dwell"] = number("dwell", entry.dwell, 0)
-    return settings
+    return Sensor(name, tuple(entry.position), **arguments)
 
 
 def scenario_to_document(scenario: Scenario) -> Document:
     """Describe a scenario, stating once under `defaults` what all its sensors share."""
-    first = scenario.sensors[0]
-    keys = list(DefaultsEntry.model_fields)
-    shared = [k for k in keys if all(getattr(s, k) == getattr(first, k) for s in scenario.sensors)]
-    own = ["id", "position", *(key for key in keys if key not in shared)]
+    entries = [_entry(sensor) for sensor in scenario.sensors]
+    shared = {
+        key: value
+        for key, value in entries[0].items()
+        if key not in ("id", "position") and all(entry.get(key) == value for entry in entries)
+    }
+    # A sensor's own data would cancel a shared dwell.
+    if any(entry.keys() - shared.keys() & {"data_bytes", "data_rate"} for entry in entries):
+        shared.pop("dwell", None)
+    is_fleet = len(scenario.fleet) > 1
     document = {
         "format": FORMAT_VERSION,
         "frame": scenario.frame,
         "origin": _plain(scenario.origin),
-        "robot": _plain(scenario.robot),
-        "defaults": {key: _plain(getattr(first, key)) for key in shared} or None,
-        "sensors": [{key: _plain(getattr(s, key)) for key in own} for s in scenario.sensors],
+        "sensor_weight": scenario.sensor_weight if scenario.sensor_weight != 1 else None,
+        "objective": scenario.objective if is_fleet or scenario.objective != "time" else None,
+        "robot": robot_to_document(scenario.robot),
+        "robots": [robot_to_document(robot) for robot in scenario.robots] or None,
+        "defaults": {key: _plain(value) for key, value in shared.items()} or None,
+        "sensors": [
+            {key: _plain(value) for key, value in entry.items() if key not in shared}
+            for entry in entries
+        ],
     }
     return {key: value for key, value in document.items() if value is not None}
+
+
+def robot_to_document(robot: Robot) -> Document:
+    """Describe a robot, leaving out most of what is at its default."""
+    return {
+        field.name: value
+        for field in sorted(fields(robot), key=lambda field: field.name != "name")
+        if (value := getattr(robot, field.name)) != field.default or field.name in _ALWAYS_WRITTEN
+    }
+
+
+def _entry(sensor: Sensor) -> Document:
+    entry, radio = dict(vars(sensor)), sensor.radio
+    if isinstance(radio, FirstOrderRadio):
+        del entry["radio"]
+        entry |= {field.name: getattr(radio, field.name) for field in fields(radio) if field.init}
+        if sensor.dwell == radio.airtime:
+            del entry["dwell"]
+    return {key: value for key, value in entry.items() if value is not None}
 
 
 def _plain(value: Any) -> object:

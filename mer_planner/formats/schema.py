@@ -59,6 +59,10 @@ class DefaultsEntry(Entry):
     communication_set: SetEntry | None = None
     radio: RadioEntry | None = None
     dwell: float | None = None
+    data_bytes: float | None = None
+    data_rate: float | None = None
+    radio_model: str | None = None
+    max_energy: float | None = None
 
 
 class SensorEntry(DefaultsEntry):
@@ -70,7 +74,10 @@ class ScenarioFile(Entry):
     format: int = FORMAT_VERSION
     frame: str = "map"
     origin: Origin | None = None
+    sensor_weight: float = 1.0
+    objective: str = "time"
     robot: Robot | None = None
+    robots: list[Robot] | None = None
     defaults: DefaultsEntry | None = None
     sensors: list[SensorEntry]
 

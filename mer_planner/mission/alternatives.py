@@ -20,7 +20,7 @@ class Alternatives:
         self._sensor = sensor
         self._heights = heights
         self._margin = margin
-        self._table = BoundTable.of([sensor.communication_set.bounds()])
+        self._table = BoundTable.of([sensor.bounds()])
 
     def includes(self, point: Point) -> bool:
         """Whether the sensor is heard from there, with room to spare."""

@@ -3,10 +3,11 @@
 from mer_planner.model.check import check_route
 from mer_planner.model.errors import InputError, PlanningError
 from mer_planner.model.generate import random_scenario
+from mer_planner.model.radio import FirstOrderRadio, Radio
 from mer_planner.model.robot import Robot
 from mer_planner.model.route import Energy, Route, Stop, Tour
 from mer_planner.model.scenario import Origin, Scenario
-from mer_planner.model.sensor import Radio, Sensor
+from mer_planner.model.sensor import Sensor
 from mer_planner.model.sets import Ball, CommunicationSet, Cone, Ellipsoid, Polytope
 
 __all__ = [
@@ -15,6 +16,7 @@ __all__ = [
     "Cone",
     "Ellipsoid",
     "Energy",
+    "FirstOrderRadio",
     "InputError",
     "Origin",
     "PlanningError",

@@ -21,11 +21,15 @@ def check_route(scenario: Scenario, route: Route) -> list[str]:
         return ["the route has no tours, or a tour with no stops"]
     if not (np.abs([stop.position for stop in route.stops]) <= 3 * LARGEST_LENGTH).all():
         return ["a stop's position is not a finite number, or is beyond any field"]
+    for number, tour in enumerate(route.tours, start=1):
+        if not 0 <= tour.robot < (count := len(scenario.fleet)):
+            return [f"tour {number} is for robot {tour.robot}, but robot.count is {count}"]
     recomputed = Route.of(scenario, route.method, route.tours)
     return [
         *_frame_faults(scenario, route),
         *_coverage_faults(scenario, route),
         *_range_faults(scenario, route),
+        *_cap_faults(scenario, route),
         *_stop_faults(scenario, route),
         *_tour_faults(scenario, recomputed),
         *_figure_faults(route, recomputed),
@@ -82,33 +86,54 @@ def _stop_faults(scenario: Scenario, route: Route) -> Iterator[str]:
             yield f"{subject} lasts {stop.dwell:g} s, but its sensors need {needed:g} s"
 
 
+def _cap_faults(scenario: Scenario, route: Route) -> Iterator[str]:
+    stop_of = {name: stop.position for stop in route.stops for name in stop.sensors}
+    for sensor in scenario.sensors:
+        distance = math.dist(sensor.point, stop_of.get(sensor.id, sensor.point))
+        if distance > sensor.affordable_range + TOLERANCE:
+            spent, cap = sensor.radio.energy(distance), sensor.max_energy
+            yield f"sensor {sensor.id!r} spends {spent:g} J, but its max_energy is {cap:g} J"
+
+
 def _tour_faults(scenario: Scenario, route: Route) -> Iterator[str]:
-    robot = scenario.robot
+    trips_made: Counter[int] = Counter()
     for number, tour in enumerate(route.tours, start=1):
+        robot, trip = scenario.fleet[tour.robot], trips_made[tour.robot]
+        trips_made[tour.robot] += 1
         first, last = tour.stops[0].position, tour.stops[-1].position
         start, end = robot.endpoints or (first, first)
-        if math.dist(first, start) > TOLERANCE:
+        if math.dist(first, start := end if trip else start) > TOLERANCE:
             yield f"tour {number} begins at {list(first)}, not at {list(start)}"
         if math.dist(last, end) > TOLERANCE:
             yield f"tour {number} ends at {list(last)}, not at {list(end)}"
-        if not 0 <= tour.robot < robot.count:
-            yield f"tour {number} is for robot {tour.robot}, but robot.count is {robot.count}"
-        needed = robot.energy_per_meter * tour.length
-        if robot.battery is not None and needed > robot.battery:
-            yield f"tour {number} needs {needed:g} J, but the battery holds {robot.battery:g} J"
-    if robot.start is None and len(route.tours) > robot.count:
-        yield "the route has more tours than robots, and no start at which its tours meet"
+        if trip == 1 and robot.start is None:
+            yield f"{robot.title} has several tours, and no start at which they meet"
+        needed, budget = robot.spends(tour.length, tour.dwell), robot.budget(trip)
+        if needed > budget * (1 + _RELATIVE_TOLERANCE):
+            yield (
+                f"tour {number} needs {needed:g} J, but the battery allows {budget:g} J:"
+                f" {needed - budget:g} J too few"
+            )
+    for index, robot in enumerate(scenario.fleet):
+        if not trips_made[index] and robot.endpoints and math.dist(*robot.endpoints) > TOLERANCE:
+            yield f"{robot.title} has no tour, so it never gets to its end"
 
 
 def _figure_faults(stated: Route, actual: Route) -> Iterator[str]:
     figures = [
         (f"{part} energy", getattr(stated.energy, part), getattr(actual.energy, part))
-        for part in ("motion", "transmission", "total")
+        for part in ("motion", "idle", "transmission", "total")
     ]
     figures += [
-        (f"length of tour {number}", tour.length, measured.length)
+        (f"{part} of tour {number}", getattr(tour, part), getattr(measured, part))
         for number, (tour, measured) in enumerate(zip(stated.tours, actual.tours, strict=True), 1)
+        for part in ("length", "energy", "duration")
+        if getattr(tour, part) is not None
     ]
+    if stated.weighted_cost is not None:
+        energy = actual.energy
+        cost = energy.motion + energy.idle + stated.sensor_weight * energy.transmission
+        figures.append(("weighted cost", stated.weighted_cost, cost))
     figures += [
         (f"energy of sensor {name!r}", energy, actual.sensor_energy[name])
         for name, energy in stated.sensor_energy.items()

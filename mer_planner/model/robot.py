@@ -1,10 +1,14 @@
 """What the planner needs to know about the robot."""
 
+import math
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
 from mer_planner.model.errors import InputError
 from mer_planner.model.values import Point, in_3d, metres, number, positive, store, vector
+
+_NAME = re.compile(r"[A-Za-z](_?[A-Za-z0-9])*")
 
 
 @dataclass(frozen=True)
@@ -18,8 +22,12 @@ class Robot:
         end: Where it finishes, if not at `start`.
         altitude: The height of every stop, or their (low, high) band. Without one it is free.
         margin: How far from a stop it may come to rest and still hear the sensors there.
-        battery: The most energy it can spend on one trip.
+        battery: The joules that it holds when full. It is recharged at the end of each trip.
         count: How many such robots there are.
+        idle_power: The watts that it draws while it collects, such as a drone's to hover.
+        reserve: The share of the battery that no trip may use.
+        charge: The joules that it sets out with, if its battery is not full.
+        name: What it is called in a fleet, which is also its ROS namespace.
     """
 
     energy_per_meter: float = 1.0
@@ -30,6 +38,10 @@ class Robot:
     margin: float = 0.0
     battery: float | None = None
     count: int = 1
+    idle_power: float = 0.0
+    reserve: float = 0.0
+    charge: float | None = None
+    name: str | None = None
 
     def __post_init__(self) -> None:
         try:
@@ -43,11 +55,32 @@ class Robot:
                 margin=metres("margin", self.margin, 0),
                 battery=None if self.battery is None else positive("battery", self.battery),
                 count=_count(self.count),
+                idle_power=number("idle_power", self.idle_power, 0),
+                reserve=number("reserve", self.reserve, 0),
+                charge=None if self.charge is None else number("charge", self.charge, 0),
             )
+            self._check_battery()
+            if self.name is not None and not _NAME.fullmatch(str(self.name)):
+                raise InputError("name must be a letter, then letters, digits and single _")
             if self.end is not None and self.start is None:
                 raise InputError("end needs a start")
         except InputError as error:
-            raise InputError(f"robot: {error}") from None
+            raise InputError(f"{self.title}: {error}") from None
+
+    def _check_battery(self) -> None:
+        if self.reserve >= 1:
+            raise InputError(
+                f"reserve is a share of the battery, such as 0.2, not {self.reserve:g}"
+            )
+        if self.battery is None and (self.reserve or self.charge is not None):
+            raise InputError(f"{'reserve' if self.reserve else 'charge'} needs a battery")
+        if self.battery and self.charge and self.charge > self.battery:
+            raise InputError(f"charge is {self.charge:g} J, more than the battery holds")
+
+    @property
+    def title(self) -> str:
+        """How messages speak of it."""
+        return "robot" if self.name is None else f"robot {self.name!r}"
 
     @property
     def endpoints(self) -> tuple[Point, Point] | None:
@@ -55,6 +88,21 @@ class Robot:
         if self.start is None:
             return None
         return in_3d(self.start), in_3d(self.end or self.start)
+
+    def budget(self, trip: int) -> float:
+        """Return the joules that it may spend on a trip, counted from 0."""
+        if self.battery is None:
+            return math.inf
+        held = self.charge if trip == 0 and self.charge is not None else self.battery
+        return max(held - self.reserve * self.battery, 0.0)
+
+    def spends(self, length: float, dwell: float) -> float:
+        """Return the joules for driving so many metres and collecting for so many seconds."""
+        return self.energy_per_meter * length + self.idle_power * dwell
+
+    def takes(self, length: float, dwell: float) -> float:
+        """Return the seconds for the same."""
+        return length / self.speed + dwell
 
 
 def _altitude(value: object) -> float | tuple[float, float]:

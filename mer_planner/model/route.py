@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
+from mer_planner.model.robot import Robot
 from mer_planner.model.scenario import Origin, Scenario
 from mer_planner.model.values import Point
 
@@ -20,11 +21,19 @@ class Stop:
 
 @dataclass(frozen=True)
 class Tour:
-    """Every point of one trip in driving order, so a closed tour ends where it began."""
+    """Every point of one trip in driving order, so a closed tour ends where it began.
+
+    Attributes:
+        robot: The robot's place in `Route.robots`.
+        energy: The joules that the robot spends on it.
+        duration: The seconds that it takes, at full speed.
+    """
 
     stops: tuple[Stop, ...]
     length: float
     robot: int = 0
+    energy: float | None = None
+    duration: float | None = None
 
     @classmethod
     def through(cls, stops: Iterable[Stop], robot: int = 0) -> "Tour":
@@ -33,14 +42,20 @@ class Tour:
         length = math.fsum(math.dist(a.position, b.position) for a, b in pairwise(stops))
         return cls(stops, length, robot)
 
+    @property
+    def dwell(self) -> float:
+        """The seconds spent at its stops."""
+        return math.fsum(stop.dwell for stop in self.stops)
+
 
 @dataclass(frozen=True)
 class Energy:
-    """Joules spent by the robot on motion, by the sensors on transmission, and by both."""
+    """Joules spent by robots in motion and idle at stops, and by sensors on transmission."""
 
     motion: float
     transmission: float
     total: float
+    idle: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -58,7 +73,11 @@ class Route:
         seed: The seed that it was planned with.
         stop_reason: Why the search ended: "finished", "time_limit", "iteration_limit",
             "cancelled", or "optimal" when that is proved.
-        lower_bound: Joules that no route can get below, if the method proves such a figure.
+        lower_bound: A cost that no route can get below, if the method proves such a figure.
+        sensor_weight: How many of a robot's joules it counts for one of a sensor.
+        weighted_cost: The robots' joules plus the weighted joules of the sensors, if these differ
+            from the total.
+        robots: The robots that it was planned for.
     """
 
     method: str
@@ -71,11 +90,15 @@ class Route:
     seed: int | None = None
     stop_reason: str | None = None
     lower_bound: float | None = None
+    sensor_weight: float = 1.0
+    weighted_cost: float | None = None
+    robots: tuple[Robot, ...] = field(default=(), repr=False)
 
     @classmethod
     def of(cls, scenario: Scenario, method: str, tours: Iterable[Tour]) -> "Route":
         """Work out the energy of `tours` from their stops alone."""
-        tours = tuple(Tour.through(tour.stops, tour.robot) for tour in tours)
+        robots, weight = scenario.fleet, scenario.sensor_weight
+        tours = tuple(_measured(tour, robots[tour.robot]) for tour in tours)
         sensors = {sensor.id: sensor for sensor in scenario.sensors}
         sensor_energy = {
             name: sensors[name].radio.energy(math.dist(sensors[name].point, stop.position))
@@ -84,17 +107,37 @@ class Route:
             for name in stop.sensors
             if name in sensors
         }
-        motion = scenario.robot.energy_per_meter * sum(tour.length for tour in tours)
+        motion = sum(robots[tour.robot].energy_per_meter * tour.length for tour in tours)
+        idle = sum(robots[tour.robot].idle_power * tour.dwell for tour in tours)
         transmission = sum(sensor_energy.values(), 0.0)
         return cls(
             method,
             tours,
-            Energy(motion, transmission, motion + transmission),
+            Energy(motion, transmission, motion + idle + transmission, idle),
             scenario.frame,
             scenario.origin,
             scenario.robot.margin,
             sensor_energy,
+            sensor_weight=weight,
+            weighted_cost=None if weight == 1 else motion + idle + weight * transmission,
+            robots=robots,
         )
+
+    @property
+    def cost(self) -> float:
+        """What the planner makes least: the weighted cost, or else the total energy."""
+        return self.energy.total if self.weighted_cost is None else self.weighted_cost
+
+    @property
+    def duration(self) -> float:
+        """The seconds until the last robot has finished, without time to recharge."""
+        return max(sum(tour.duration or 0.0 for tour in trips) for trips in self.trips.values())
+
+    @property
+    def trips(self) -> dict[int, list[Tour]]:
+        """The tours of each robot that has any, in the order in which it drives them."""
+        robots = sorted({tour.robot for tour in self.tours})
+        return {robot: [tour for tour in self.tours if tour.robot == robot] for robot in robots}
 
     @property
     def stops(self) -> tuple[Stop, ...]:
@@ -105,3 +148,9 @@ class Route:
     def length(self) -> float:
         """The metres driven on all tours."""
         return sum(tour.length for tour in self.tours)
+
+
+def _measured(tour: Tour, robot: Robot) -> Tour:
+    tour = Tour.through(tour.stops, tour.robot)
+    effort = tour.length, tour.dwell
+    return replace(tour, energy=robot.spends(*effort), duration=robot.takes(*effort))

@@ -10,9 +10,12 @@ import numpy as np
 
 from mer_planner.model.bounds import Floats
 from mer_planner.model.errors import InputError
+from mer_planner.model.fleet import check_fleet, fleet_of
 from mer_planner.model.robot import Robot
 from mer_planner.model.sensor import Sensor
 from mer_planner.model.values import Point, number, store
+
+OBJECTIVES = ("time", "energy")
 
 
 @dataclass(frozen=True)
@@ -34,12 +37,21 @@ class Origin:
 
 @dataclass(frozen=True)
 class Scenario:
-    """The sensors to collect from and the robot that does it."""
+    """The sensors to collect from and the robot that does it.
+
+    Attributes:
+        sensor_weight: How many of the robot's joules one joule of a sensor is worth.
+        robots: A fleet of robots that differ. They all keep to the altitude and margin of `robot`.
+        objective: What a fleet saves first: "time" until the last robot is back, or "energy".
+    """
 
     sensors: Sequence[Sensor]
     robot: Robot = field(default_factory=Robot)
     frame: str = "map"
     origin: Origin | None = None
+    sensor_weight: float = 1.0
+    robots: Sequence[Robot] = ()
+    objective: str = "time"
 
     def __post_init__(self) -> None:
         store(self, sensors=tuple(self.sensors))
@@ -50,6 +62,18 @@ class Scenario:
             raise InputError(f"sensor {sensor_id!r}: the id is repeated; {count} sensors have it")
         if not self.frame:
             raise InputError("frame must not be empty")
+        store(self, sensor_weight=number("sensor_weight", self.sensor_weight, 0))
+        if self.objective not in OBJECTIVES:
+            raise InputError(f"objective must be time or energy, not {self.objective!r}")
+        store(self, robots=tuple(self.robots))
+        check_fleet(self.robot, self.robots)
+        if len(self.robots) == 1:
+            store(self, robot=fleet_of(self.robot, self.robots)[0], robots=())
+
+    @cached_property
+    def fleet(self) -> tuple[Robot, ...]:
+        """Each robot by itself. If there are several, each has a name."""
+        return fleet_of(self.robot, self.robots)
 
     @cached_property
     def positions(self) -> Floats:

@@ -47,8 +47,7 @@ def plan(
     """
     if method not in METHODS:
         raise InputError(f"method must be one of {', '.join(METHODS)}, not {method!r}")
-    if scenario.robot.count > 1:
-        count = scenario.robot.count
+    if (count := len(scenario.fleet)) > 1:
         raise InputError(f"robot: count is {count}, but {method} plans for one robot")
     seed = _whole_number("seed", seed, 0)
     budget = Budget(on_progress=on_progress, cancelled=cancelled)
@@ -74,7 +73,9 @@ def compare(
     seed: int = 0,
 ) -> dict[str, Route]:
     """Plan with each of `methods`. A baseline that overruns the battery is still shown."""
-    unlimited = replace(scenario, robot=replace(scenario.robot, battery=None))
+    unlimited = replace(
+        scenario, robot=replace(scenario.robot, battery=None, reserve=0, charge=None)
+    )
     return {name: plan(unlimited, name, time_limit=time_limit, seed=seed) for name in methods}
 
 
@@ -92,8 +93,8 @@ def _whole_number(name: str, value: object, least: int) -> int:
 
 
 def _check_battery(scenario: Scenario, route: Route) -> None:
-    battery, needed = scenario.robot.battery, route.energy.motion
-    if battery is not None and needed > battery:
+    battery, needed = scenario.robot.budget(0), route.energy.motion + route.energy.idle
+    if needed > battery:
         raise InputError(
             f"robot: the route needs {needed:g} J, which is {needed - battery:g} J more than the "
             f"battery holds, and {route.method} plans a single trip"

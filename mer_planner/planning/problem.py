@@ -64,7 +64,7 @@ class Problem:
     def of(cls, scenario: Scenario) -> "Problem":
         """Convert a scenario, or name a sensor for which the robot can stop nowhere."""
         planar = scenario.fixed_altitude is not None
-        climb = 0.0 if planar else 1.0
+        climb = _climb(planar)
         band = _useful_band(scenario)
         table = BoundTable.of(_region(sensor, scenario, band) for sensor in scenario.sensors)
         inner, radii, reaches = _enclosing_balls(scenario, band)
@@ -86,7 +86,8 @@ class Problem:
             inner=inner,
             nearest=nearest,
             planar=planar,
-            coefficients=np.array([radio.distance_coefficient for radio in radios]),
+            coefficients=scenario.sensor_weight
+            * np.array([r.distance_coefficient for r in radios]),
             exponents=np.array([radio.path_loss_exponent for radio in radios]),
             energy_per_meter=scenario.robot.energy_per_meter,
         )
@@ -145,7 +146,7 @@ class Problem:
             self.leashes,
             self.coefficients / self.energy_per_meter,
             self.exponents,
-            0.0 if self.planar else 1.0,
+            _climb(self.planar),
         )
 
     @cached_property
@@ -167,17 +168,22 @@ class Problem:
         offsets = offsets.copy()
         if self.planar:
             offsets[:, 2] = self.inner[:, 2]
-        table, climb = self.regions, 0.0 if self.planar else 1.0
+        table, climb = self.regions, _climb(self.planar)
         regions.pull_inside(table.rows, table.first, climb, self.inner, offsets)
         is_point = self.reaches == 0
         offsets[is_point] = self.inner[is_point]
         return offsets
 
 
+def _climb(planar: bool) -> float:
+    return 0.0 if planar else 1.0
+
+
 def _useful_band(scenario: Scenario) -> tuple[float, float]:
     """Narrow the altitude band to where it can pay to stop, which gives footprints a top."""
     low, high = scenario.altitude_band
-    heights = [*scenario.positions[:, 2], *(end[2] for end in scenario.robot.endpoints or ())]
+    ends = [end for robot in scenario.fleet for end in robot.endpoints or ()]
+    heights = [*scenario.positions[:, 2], *(end[2] for end in ends)]
     reach = max(sensor.communication_set.reach for sensor in scenario.sensors) + 1
     bottom, top = min(*heights, high) - reach, max(*heights, low) + reach
     return max(low, bottom), min(high, top)
@@ -187,8 +193,8 @@ def _region(sensor: Sensor, scenario: Scenario, band: tuple[float, float]) -> li
     shape, margin = sensor.communication_set, scenario.robot.margin
     low, high = band[0] - sensor.point[2], band[1] - sensor.point[2]
     if scenario.fixed_altitude is not None:
-        return [bound for bound in shape.bounds(margin, low) if not _holds_in_plane(bound, low)]
-    bounds = shape.bounds(margin)
+        return [bound for bound in sensor.bounds(margin, low) if not _holds_in_plane(bound, low)]
+    bounds = sensor.bounds(margin)
     if shape.is_footprint or low > -shape.reach:
         bounds.append(half_space((0.0, 0.0, -1.0), -low))
     if shape.is_footprint or high < shape.reach:
@@ -222,6 +228,8 @@ def _refuse_empty_regions(scenario: Scenario, empty: Indices) -> None:
     sensor, margin = scenario.sensors[empty[0]], scenario.robot.margin
     low, high = scenario.altitude_band
     conditions = [f"with a margin of {margin:g} m"] if margin else []
+    if sensor.affordable_range < math.inf:
+        conditions.append(f"within the {sensor.affordable_range:.3g} m that max_energy allows")
     if math.isfinite(low):
         conditions.append(f"at altitude {low:g}" + (f" to {high:g} m" if high > low else " m"))
     others = f" ({len(empty) - 1} more sensors are out of reach too)" if len(empty) > 1 else ""

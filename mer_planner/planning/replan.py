@@ -63,8 +63,10 @@ def carry_over(
 
 
 def _is_same_trip(scenario: Scenario, previous: Route) -> bool:
-    """Whether the frame, the cost of motion and the destination stand. The start may have moved."""
-    if not previous.stops or previous.frame != scenario.frame:
+    """Whether the frame, the costs and the destination stand. The start may have moved."""
+    if len(previous.tours) != 1 or not previous.stops or previous.frame != scenario.frame:
+        return False
+    if previous.sensor_weight != scenario.sensor_weight:
         return False
     robot, stops = scenario.robot, previous.stops
     end = robot.endpoints[1] if robot.endpoints else stops[0].position

@@ -34,7 +34,11 @@ def solve(
     problem = Problem.of(scenario)
     # Laying out the stops and checking them takes about as long as that did.
     budget.reserve = 1.7 * (budget.elapsed - began)
-    budget.fixed_energy = math.fsum(sensor.radio.fixed_energy for sensor in scenario.sensors)
+    budget.fixed_energy = math.fsum(
+        scenario.sensor_weight * sensor.radio.fixed_energy
+        + scenario.robot.idle_power * sensor.dwell
+        for sensor in scenario.sensors
+    )
 
     if method in _PAPERS_METHODS:
         solution, reason = _PAPERS_METHODS[method](problem, seed), "finished"
@@ -44,7 +48,7 @@ def solve(
         solution, reason = _refined(scenario, problem, seed, budget, previous)
     route = Route.of(scenario, method, [solution.tour(scenario, problem)])
     if solution.lower_bound is not None:
-        bound = min(solution.lower_bound + budget.fixed_energy, route.energy.total)
+        bound = min(solution.lower_bound + budget.fixed_energy, route.cost)
         route = replace(route, lower_bound=bound)
     return replace(route, seed=seed, stop_reason=reason)
 

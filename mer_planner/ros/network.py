@@ -29,6 +29,7 @@ class Network:
     frame: str = "map"
     robot: Robot = field(default_factory=Robot)
     any_altitude: bool = False
+    settings: Mapping[str, Any] = field(default_factory=dict)  # the other fields of a scenario
     origin: Origin | None = None
 
     def with_nodes(self, message: SensorNodeArray) -> "Network":
@@ -46,7 +47,14 @@ class Network:
             network = replace(network, origin=origin_from_ros(message.origin))
         for robot in message.robot:
             any_altitude = list(robot.altitude) == ANY_ALTITUDE
-            network = replace(network, robot=robot_from_ros(robot), any_altitude=any_altitude)
+            settings = {
+                "robots": tuple(robot_from_ros(member) for member in message.robots),
+                "objective": message.objective,
+                "sensor_weight": message.sensor_weight,
+            }
+            network = replace(
+                network, robot=robot_from_ros(robot), any_altitude=any_altitude, settings=settings
+            )
         return network
 
     def with_sets(self, message: CommunicationSetArray) -> "Network":
@@ -88,7 +96,8 @@ class Network:
         sensors = [self.sensor(name) for name in self.nodes]
         if not self.any_altitude and not any(sensor.point[2] for sensor in sensors):
             sensors = [replace(sensor, position=sensor.position[:2]) for sensor in sensors]
-        return Scenario(sensors, replace(self.robot, **robot_overrides), self.frame, self.origin)
+        robot = replace(self.robot, **robot_overrides)
+        return Scenario(sensors, robot, self.frame, self.origin, **self.settings)
 
 
 def listed(names: Iterable[str], limit: int = 10) -> str:

@@ -13,7 +13,12 @@ from std_msgs.msg import Header
 from mer_planner.mission import Itinerary
 from mer_planner.model import Energy, InputError, Route, Stop, Tour
 from mer_planner.ros.geometry import point_to_ros, xyz, yaw_to_ros
-from mer_planner.ros.scenario_messages import origin_from_ros, origin_to_ros
+from mer_planner.ros.scenario_messages import (
+    origin_from_ros,
+    origin_to_ros,
+    robot_from_ros,
+    robot_to_ros,
+)
 
 
 def route_to_ros(route: Route, stamp: Time) -> msg.Route:
@@ -26,26 +31,34 @@ def route_to_ros(route: Route, stamp: Time) -> msg.Route:
             motion=float(energy.motion),
             transmission=float(energy.transmission),
             total=float(energy.total),
+            idle=float(energy.idle),
         ),
         tours=[_tour_to_ros(tour) for tour in route.tours],
         margin=float(route.margin),
         origin=origin_to_ros(route.origin),
         stop_reason=route.stop_reason or "",
         lower_bound=float(route.lower_bound or 0),
+        robots=[robot_to_ros(robot) for robot in route.robots],
+        sensor_weight=float(route.sensor_weight),
+        weighted_cost=float(route.cost),
     )
 
 
 def route_from_ros(message: msg.Route) -> Route:
     """Convert a route."""
+    energy = message.energy
     return Route(
         method=message.method,
         tours=tuple(_tour_from_ros(tour) for tour in message.tours),
-        energy=Energy(message.energy.motion, message.energy.transmission, message.energy.total),
+        energy=Energy(energy.motion, energy.transmission, energy.total, energy.idle),
         frame=message.header.frame_id,
         origin=origin_from_ros(message.origin),
         margin=message.margin,
         stop_reason=message.stop_reason or None,
         lower_bound=message.lower_bound or None,
+        sensor_weight=message.sensor_weight,
+        weighted_cost=None if message.sensor_weight == 1 else message.weighted_cost,
+        robots=tuple(robot_from_ros(robot) for robot in message.robots),
     )
 
 
@@ -81,9 +94,15 @@ def _tour_to_ros(tour: Tour) -> msg.Tour:
         msg.Stop(position=point_to_ros(s.position), sensors=list(s.sensors), dwell=float(s.dwell))
         for s in tour.stops
     ]
-    return msg.Tour(robot=tour.robot, length=float(tour.length), stops=stops)
+    return msg.Tour(
+        robot=tour.robot,
+        length=float(tour.length),
+        energy=float(tour.energy or 0),
+        duration=float(tour.duration or 0),
+        stops=stops,
+    )
 
 
 def _tour_from_ros(tour: msg.Tour) -> Tour:
     stops = tuple(Stop(xyz(s.position), tuple(s.sensors), s.dwell) for s in tour.stops)
-    return Tour(stops, tour.length, tour.robot)
+    return Tour(stops, tour.length, tour.robot, tour.energy, tour.duration)

@@ -38,6 +38,9 @@ def scenario_to_ros(scenario: Scenario) -> tuple[msg.SensorNodeArray, msg.Commun
         nodes=[sensor_to_ros(sensor) for sensor in scenario.sensors],
         replace_all=True,
         robot=[robot],
+        robots=[robot_to_ros(member) for member in scenario.robots],
+        objective=scenario.objective,
+        sensor_weight=scenario.sensor_weight,
         origin=origin_to_ros(scenario.origin),
     )
     sets = [set_to_ros(sensor.id, sensor.communication_set) for sensor in scenario.sensors]
@@ -53,6 +56,7 @@ def sensor_to_ros(sensor: Sensor) -> msg.SensorNode:
         distance_coefficient=sensor.radio.distance_coefficient,
         path_loss_exponent=sensor.radio.path_loss_exponent,
         dwell=sensor.dwell,
+        max_energy=sensor.max_energy or 0.0,
     )
 
 
@@ -62,7 +66,9 @@ def sensor_from_ros(node: msg.SensorNode) -> Sensor:
         radio = Radio(node.fixed_energy, node.distance_coefficient, node.path_loss_exponent)
     except InputError as error:
         raise InputError(f"sensor {node.id!r}: {error}") from None
-    return Sensor(node.id, xyz(node.position), Ball(0.0), radio, node.dwell)
+    return Sensor(
+        node.id, xyz(node.position), Ball(0.0), radio, node.dwell, node.max_energy or None
+    )
 
 
 def set_to_ros(sensor_id: str, shape: CommunicationSet) -> msg.CommunicationSet:
@@ -118,6 +124,10 @@ def robot_to_ros(robot: Robot) -> msg.Robot:
         margin=robot.margin,
         battery=robot.battery or 0.0,
         count=robot.count,
+        idle_power=robot.idle_power,
+        reserve=robot.reserve,
+        charge=[] if robot.charge is None else [robot.charge],
+        name=robot.name or "",
     )
 
 
@@ -133,6 +143,10 @@ def robot_from_ros(message: msg.Robot) -> Robot:
         margin=message.margin,
         battery=message.battery or None,
         count=message.count,
+        idle_power=message.idle_power,
+        reserve=message.reserve,
+        charge=next(iter(message.charge), None),
+        name=message.name or None,
     )
 
 

@@ -181,7 +181,6 @@ def test_a_fault_gives_one_line_that_names_file_place_and_cause(load, old, new, 
         ("a.json", '{"sensors": [],\n}', "not valid JSON"),
         ("a.json", '{"sensors": [], "sensors": []}', "the key 'sensors' is repeated"),
         ("a.json", '{"sensors": [{"position": [true, 1]}]}', "must hold numbers, not 'true'"),
-        ("a.json", '{"type": "FeatureCollection"}', "latitude and longitude are not supported"),
         ("a.xlsx", "PK", "the extension .xlsx is not supported"),
     ],
 )

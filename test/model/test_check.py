@@ -59,5 +59,5 @@ def test_each_wrong_statement_is_found(change, fault):
 def test_a_tour_must_fit_the_battery():
     scenario = replace(SCENARIO, robot=replace(SCENARIO.robot, battery=17))
     assert check_route(scenario, route(BASE, GOOD, BASE)) == [
-        "tour 1 needs 18 J, but the battery holds 17 J"
+        "tour 1 needs 18 J, but the battery allows 17 J: 1 J too few"
     ]

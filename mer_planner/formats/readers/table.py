@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from mer_planner.formats.columns import NO_DEGREES, Columns
-from mer_planner.formats.rows import NUMBER, Row, Table, split_table
+from mer_planner.formats.readers.columns import NO_DEGREES, Columns
+from mer_planner.formats.readers.rows import NUMBER, Row, Table, split_table
 from mer_planner.formats.text import read_text
 from mer_planner.model import Ball, InputError, Scenario, Sensor
 

@@ -1,0 +1,84 @@
+"""Lays the options of `load_scenario` over what a file says."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, replace
+from difflib import get_close_matches
+from typing import Any
+
+from mer_planner.formats.documents import Document
+from mer_planner.formats.readers import Reading, Source
+from mer_planner.model import InputError, Origin
+from mer_planner.model.values import metres, number, vector
+from mer_planner.options import OPTIONS, Part
+
+
+class Overrides:
+    """The options that were given, by the part of the input that each is for."""
+
+    def __init__(self, options: Mapping[str, Any]) -> None:
+        for name in sorted(options.keys() - OPTIONS.keys()):
+            meant = "".join(f"; did you mean {m}?" for m in get_close_matches(name, OPTIONS, 1))
+            raise InputError(f"there is no option {name}{meant}")
+        self._given = {
+            name: _checked(name, value) for name, value in options.items() if value is not None
+        }
+
+    @property
+    def reading(self) -> Reading:
+        """How to read the file."""
+        reading = Reading(**self._part("reading"))
+        if reading.radius is not None:
+            metres("radius", reading.radius, 0)
+        return replace(reading, origin=reading.origin and _origin(reading.origin))
+
+    @property
+    def defaults(self) -> Document:
+        """What sensors get that do not say otherwise themselves."""
+        return self._part("defaults") | {"radio": self._part("radio") or None}
+
+    def applied(self, source: Source) -> Document:
+        """Return the file's content with the options for the robot and the whole scenario."""
+        document, robot = source.document | self._part("scenario"), self._part("robot")
+        for key in robot.keys() & {"start", "end"}:
+            robot[key] = source.to_local(vector(key, robot[key]))
+        if origin := self.reading.origin:
+            document["origin"] = asdict(origin)
+        if not robot:
+            return document
+        for key in ("robot", "robots"):
+            match document.get(key):
+                case list(members):
+                    own = {name: robot[name] for name in robot.keys() - {"count"}}
+                    document[key] = [m | own if isinstance(m, dict) else m for m in members]
+                    if key == "robot":
+                        document["robots"] = document.pop("robot")
+        if isinstance(block := document.get("robot") or {}, dict):
+            document["robot"] = block | robot
+        return document
+
+    def _part(self, part: Part) -> Document:
+        return {name: value for name, value in self._given.items() if OPTIONS[name].part == part}
+
+
+def _checked(name: str, value: Any) -> Any:
+    kind = OPTIONS[name].kind
+    if kind is str and not isinstance(value, str):
+        raise InputError(f"{name} must be text, not {value!r}")
+    if kind in (float, int):
+        number(name, value)
+    if kind is tuple and isinstance(value, str):
+        try:
+            value = tuple(float(part) for part in value.strip("[]()").split(","))
+        except ValueError:
+            raise InputError(f"{name} must be {OPTIONS[name].metavar}, not {value!r}") from None
+    if name == "altitude" and isinstance(value, tuple | list) and len(value) == 1:
+        return value[0]
+    return value
+
+
+def _origin(value: Any) -> Origin:
+    if isinstance(value, Origin):
+        return value
+    if not isinstance(value, tuple | list) or len(value) not in (2, 3):
+        raise InputError(f"origin must be LAT,LON or LAT,LON,ALT, not {value!r}")
+    return Origin(*value)
