@@ -1,7 +1,8 @@
 """Draws a scene with matplotlib. Pyplot is not used, so no display is needed."""
 
+from io import BytesIO
 from itertools import cycle
-from typing import Any, BinaryIO
+from typing import Any
 
 import matplotlib
 import numpy as np
@@ -28,7 +29,7 @@ TOUR_COLOURS = ("#23408e", "#8e3b9c", "#0b84c6", "#7a5c1e", "#c2457d", "#4d5b6b"
 TRACK_COLOUR = "#f5a93b"
 MISSED_COLOUR = "#d92d20"
 
-_STYLE: Any = {
+STYLE: Any = {
     "font.size": 9,
     "text.color": INK,
     "axes.labelcolor": MUTED,
@@ -45,12 +46,12 @@ _MOST_ARROWS = 30
 _MOST_LABELS = 24
 
 
-def render(scene: Scene, file: BinaryIO, file_format: str) -> None:
-    """Draw the scene into an open file."""
+def render(scene: Scene, file_format: str) -> bytes:
+    """Draw the scene."""
     count = len(scene.scenario.sensors)
     # Marks shrink as the field fills, down to what a pixel can still show.
     scale = float(np.clip((40 / count) ** 0.33, 0.17, 1))
-    with matplotlib.rc_context(_STYLE):
+    with matplotlib.rc_context(STYLE):
         height = _page_height(scene)
         foot = _LEGEND_INCHES / height
         layout = ConstrainedLayoutEngine(w_pad=0.15, h_pad=0.1, rect=(0, foot, 1, 1 - foot))
@@ -61,10 +62,15 @@ def render(scene: Scene, file: BinaryIO, file_format: str) -> None:
         _draw_outcome(view, scene, scale)
         _write_title(figure, view, scene)
         _write_legend(figure, view, scene)
-        metadata = {"Date": None} if file_format == "svg" else None
-        figure.savefig(
-            file, format=file_format, dpi=160 if count < 1000 else 280, metadata=metadata
-        )
+        return encoded(figure, file_format, dpi=160 if count < 1000 else 280)
+
+
+def encoded(figure: Figure, file_format: str, dpi: int) -> bytes:
+    """Make the content of a picture's file."""
+    file = BytesIO()
+    metadata = {"Date": None} if file_format == "svg" else None
+    figure.savefig(file, format=file_format, dpi=dpi, metadata=metadata)
+    return file.getvalue()
 
 
 def _page_height(scene: Scene) -> float:

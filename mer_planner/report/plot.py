@@ -1,7 +1,6 @@
-"""Saves a picture of a route. Matplotlib is imported only when one is drawn."""
+"""Saves pictures. Matplotlib is imported only when one is drawn."""
 
 from collections.abc import Iterable
-from io import BytesIO
 from os import PathLike
 from pathlib import Path
 
@@ -31,16 +30,44 @@ def save_plot(
         track: The positions that the robot drove through, one row of x, y and z each.
         missed: The ids of the sensors that it failed to collect.
     """
-    extension = Path(path).suffix.lower()
-    if extension not in PLOT_EXTENSIONS:
-        raise InputError(f"{path}: a plot must be {' or '.join(PLOT_EXTENSIONS)}")
+    file_format = _format_of(path)
     scene = Scene.of(scenario, route, track, missed)
 
     from mer_planner.report.figure import render
 
-    picture = BytesIO()
-    render(scene, picture, extension.removeprefix("."))
+    write(path, render(scene, file_format))
+
+
+def save_tradeoff(
+    routes: Iterable[Route], path: str | PathLike[str], *, chosen: float | None = None
+) -> None:
+    """Plot the robots' energy against the sensors', as PNG or SVG.
+
+    Args:
+        routes: Routes for one scenario, each planned with another `sensor_weight`.
+        path: The file to write, whose extension picks the format.
+        chosen: The weight to mark as the scenario's own.
+    """
+    file_format = _format_of(path)
+    routes = sorted(routes, key=lambda route: route.sensor_weight)
+    if not routes:
+        raise InputError("a trade-off needs at least one route")
+
+    from mer_planner.report.tradeoff import render
+
+    write(path, render(routes, chosen, file_format))
+
+
+def write(path: str | PathLike[str], content: bytes) -> None:
+    """Replace a file in one step, and name it in an error."""
     try:
-        replace_file(Path(path), picture.getvalue())
+        replace_file(Path(path), content)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+
+
+def _format_of(path: str | PathLike[str]) -> str:
+    extension = Path(path).suffix.lower()
+    if extension not in PLOT_EXTENSIONS:
+        raise InputError(f"{path}: a plot must be {' or '.join(PLOT_EXTENSIONS)}")
+    return extension.removeprefix(".")

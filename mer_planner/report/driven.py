@@ -1,0 +1,77 @@
+"""A mission as it really went."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mer_planner.model import Energy, Route, Scenario
+from mer_planner.model.values import Point
+
+
+class Outcome(Protocol):
+    """How it went with one sensor, and where the robot stood."""
+
+    @property
+    def sensor_id(self) -> str: ...
+    @property
+    def collected(self) -> bool: ...
+    @property
+    def reason(self) -> str: ...
+    @property
+    def position(self) -> Point: ...
+
+
+@dataclass(frozen=True)
+class Driven:
+    """One robot's mission.
+
+    Attributes:
+        track: The positions that it drove through, one row of x, y and z each.
+        outcomes: One for each sensor that it collected or gave up.
+        seconds: How long it took.
+        state: How it ended, such as "succeeded" or "partial".
+    """
+
+    track: ArrayLike
+    outcomes: Sequence[Outcome]
+    seconds: float
+    state: str
+
+    @property
+    def missed(self) -> dict[str, str]:
+        """The reason for each sensor that was given up, by id."""
+        return {each.sensor_id: each.reason for each in self.outcomes if not each.collected}
+
+    @property
+    def length(self) -> float:
+        """The metres driven."""
+        legs = np.diff(np.asarray(self.track, dtype=float).reshape(-1, 3), axis=0)
+        return float(np.linalg.norm(legs, axis=1).sum())
+
+    def robot(self, route: Route) -> int:
+        """Tell from the sensors which of the route's robots drove it."""
+        tried = {outcome.sensor_id for outcome in self.outcomes}
+        trips = route.trips
+
+        def share(robot: int) -> int:
+            return sum(len(tried.intersection(s.sensors)) for t in trips[robot] for s in t.stops)
+
+        return max(trips, key=share)
+
+    def energy(self, scenario: Scenario, route: Route) -> Energy:
+        """Work out the energy from where the robot really went and stood."""
+        robot = (route.robots or scenario.fleet)[self.robot(route)]
+        stood = {each.sensor_id: each.position for each in self.outcomes if each.collected}
+        motion = robot.energy_per_meter * self.length
+        dwell = math.fsum(stop.dwell for stop in route.stops if stood.keys() & stop.sensors)
+        idle = robot.idle_power * dwell
+        transmission = math.fsum(
+            sensor.radio.energy(math.dist(sensor.point, stood[sensor.id]))
+            for sensor in scenario.sensors
+            if sensor.id in stood
+        )
+        return Energy(motion, transmission, motion + idle + transmission, idle)
