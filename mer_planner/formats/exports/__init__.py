@@ -1,21 +1,110 @@
 """Routes for other programs: spreadsheets, maps and ground stations."""
 
+import logging
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 
+from mer_planner.formats.exports.briefing import brief
+from mer_planner.formats.exports.csv_file import to_csv
+from mer_planner.formats.exports.features import Map
+from mer_planner.formats.exports.flight import check_flight
+from mer_planner.formats.exports.geojson_file import to_geojson
+from mer_planner.formats.exports.gpx_file import to_gpx
+from mer_planner.formats.exports.kml_file import to_kml
+from mer_planner.formats.exports.mission_files import to_plan, to_waypoints
 from mer_planner.formats.exports.options import ExportOptions
-from mer_planner.model import Route, Scenario
+from mer_planner.formats.exports.trip_files import missions_of, namesakes
+from mer_planner.formats.exports.trips import LEVEL
+from mer_planner.model import InputError, Origin, Route, Scenario
+from mer_planner.storage import replace_file
 
 __all__ = ["EXPORT_EXTENSIONS", "ExportOptions", "check_export", "export_route"]
 
-EXPORT_EXTENSIONS = (".csv", ".geojson", ".kml", ".gpx", ".plan", ".waypoints")
+_MAPS = {".geojson": to_geojson, ".kml": to_kml, ".gpx": to_gpx}
+_MISSIONS = {".plan": to_plan, ".waypoints": to_waypoints}
+EXPORT_EXTENSIONS = (".csv", *_MAPS, *_MISSIONS)
+
+# A field this many metres from its origin is likely to be in map coordinates.
+_FAR = 100_000.0
+
+_log = logging.getLogger(__name__)
 
 
 def check_export(path: Path, scenario: Scenario, options: ExportOptions) -> None:
     """Refuse, before any planning, an export that no route of this scenario could give."""
+    if (kind := _kind(path)) != ".csv":
+        _required(scenario.origin)
+    low, high = scenario.altitude_band
+    must_fly = options.vehicle is None and (low >= LEVEL or high <= -LEVEL)
+    if kind in _MISSIONS and (must_fly or options.vehicle == "drone"):
+        check_flight(scenario)
 
 
 def export_route(
     route: Route, path: Path, scenario: Scenario | None, options: ExportOptions
 ) -> list[Path]:
     """Write a route in the format of the extension, and return the files written."""
-    raise NotImplementedError
+    kind = _kind(path)
+    if not route.tours or not all(tour.stops for tour in route.tours):
+        raise InputError("the route has no tour, or a tour without stops")
+    if scenario is not None:
+        origin, robots = route.origin or scenario.origin, route.robots or scenario.fleet
+        route = replace(route, origin=origin, robots=robots)
+    _warn_if_far(path, route)
+    if kind == ".csv":
+        return _write(path, {path: to_csv(route)})
+    origin = _required(route.origin)
+    if kind in _MAPS:
+        return _write(path, {path: _MAPS[kind](Map.of(route, origin, scenario))})
+    missions = missions_of(route, origin, options.vehicle, path)
+    files = _write(path, {f: _MISSIONS[kind](m, options.firmware) for f, m in missions.items()})
+    brief(path, missions, route, options)
+    if stale := [file for file in namesakes(path) if file not in missions]:
+        _log.warning("%s: not part of this route, so do not upload: %s", path, _names(stale))
+    return files
+
+
+def _kind(path: Path) -> str:
+    if path.suffix.lower() not in EXPORT_EXTENSIONS:
+        raise InputError(f"an export's extension is one of {', '.join(EXPORT_EXTENSIONS)}")
+    return path.suffix.lower()
+
+
+def _required(origin: Origin | None) -> Origin:
+    if origin is None:
+        raise InputError(
+            "this format needs latitudes and longitudes, but there is no origin; "
+            "say where x = y = 0 lies with --origin LAT,LON"
+        )
+    return origin
+
+
+def _warn_if_far(path: Path, route: Route) -> None:
+    nearest = min(math.hypot(*stop.position[:2]) for stop in route.stops)
+    if route.origin and nearest > _FAR:
+        _log.warning(
+            "%s: the route lies %.0f km from the origin; if x and y are map coordinates such as "
+            "UTM, name them with --crs instead of --origin",
+            *(path, nearest / 1000),
+        )
+
+
+def _write(path: Path, contents: Mapping[Path, str]) -> list[Path]:
+    written: list[Path] = []
+    for file, content in contents.items():
+        try:
+            replace_file(file, content)
+        except (InputError, OSError) as error:
+            if written:  # the folder may now hold trips of two routes
+                _log.warning("%s: of this route only these were written: %s", path, _names(written))
+            if file == path or isinstance(error, OSError):
+                raise
+            raise InputError(f"{file.name}: {error}") from None
+        written.append(file)
+    return written
+
+
+def _names(files: Iterable[Path]) -> str:
+    return ", ".join(file.name for file in files)

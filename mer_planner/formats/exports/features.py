@@ -1,0 +1,107 @@
+"""What the map formats draw: a line for each trip, and a point for each stop and sensor."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from mer_planner.formats.exports.text import decimal
+from mer_planner.formats.exports.trips import Place, Trip, on_globe, rounded, trips_of
+from mer_planner.model import Origin, Route, Scenario
+
+# Okabe and Ito's palette, which the colour-blind can tell apart.
+_COLOURS = ("#d55e00", "#0072b2", "#cc79a7", "#e69f00", "#56b4e9", "#009e73", "#f0e442")
+_UNITS = {"length": "m", "z": "m", "reach": "m", "dwell": "s", "duration": "s", "energy": "J"}
+
+
+@dataclass(frozen=True)
+class Feature:
+    """A named point or line, and what is known about it."""
+
+    kind: str
+    name: str
+    places: list[Place]
+    facts: dict[str, Any]
+
+    @property
+    def description(self) -> list[str]:
+        """The facts in words, one to a line."""
+        return [
+            f"{key}: {in_words(value)} {_UNITS.get(key, '')}".rstrip()
+            for key, value in self.facts.items()
+            if value != []
+        ]
+
+
+@dataclass(frozen=True)
+class Layer:
+    """One trip."""
+
+    line: Feature
+    stops: list[Feature]
+    colour: str
+
+
+@dataclass(frozen=True)
+class Map:
+    """A whole route. `ground` is the height of z = 0 above sea level, if that is known."""
+
+    layers: list[Layer]
+    sensors: list[Feature]
+    ground: float | None
+
+    @classmethod
+    def of(cls, route: Route, origin: Origin, scenario: Scenario | None) -> "Map":
+        """Draw a route, and the sensors of its scenario."""
+        trips = trips_of(route)
+        layers = [
+            _layer(trip, origin, _COLOURS[place % len(_COLOURS)], len(trips) > 1)
+            for place, trip in enumerate(trips)
+        ]
+        sensors = _sensors(scenario, route, origin) if scenario else []
+        # An origin that states no altitude has one of 0.
+        return cls(layers, sensors, origin.altitude or None)
+
+
+def in_words(value: object) -> str:
+    """Write a fact as text."""
+    if isinstance(value, list):
+        return ", ".join(value)
+    if isinstance(value, float):
+        return decimal(value) if abs(value) >= 1 else f"{value:.3g}"
+    return str(value)
+
+
+def _layer(trip: Trip, origin: Origin, colour: str, is_one_of_many: bool) -> Layer:
+    tour, whose = trip.tour, _whose(trip)
+    places = on_globe(origin, [stop.position for stop in tour.stops])
+    ends = {len(places) - 1: "end", 0: "start"}
+    stops = []
+    for number, (stop, place) in enumerate(zip(tour.stops, places, strict=True)):
+        name = ends.get(number, f"stop {number}")
+        facts = {"stop": number, "z": place.z, "dwell": stop.dwell, "sensors": list(stop.sensors)}
+        title = f"{trip.title}, {name}" if is_one_of_many else name
+        stops.append(Feature("stop", title, [place], whose | facts))
+    figures = {"length": tour.length, "duration": tour.duration, "energy": tour.energy}
+    known = {key: rounded(value, 6) for key, value in figures.items() if value is not None}
+    line = places * 2 if len(places) == 1 else places  # every format wants two points in a line
+    return Layer(Feature("trip", trip.title, line, whose | known), stops, colour)
+
+
+def _sensors(scenario: Scenario, route: Route, origin: Origin) -> list[Feature]:
+    served = {
+        name: _whose(trip) | {"stop": number}
+        for trip in trips_of(route)
+        for number, stop in enumerate(trip.tour.stops)
+        for name in stop.sensors
+    }
+    places = on_globe(scenario.origin or origin, [sensor.point for sensor in scenario.sensors])
+    features = []
+    for sensor, place in zip(scenario.sensors, places, strict=True):
+        facts = {"id": sensor.id, "z": place.z, "reach": rounded(sensor.communication_set.reach)}
+        if sensor.id in route.sensor_energy:
+            facts["energy"] = route.sensor_energy[sensor.id]
+        features.append(Feature("sensor", sensor.id, [place], facts | served.get(sensor.id, {})))
+    return features
+
+
+def _whose(trip: Trip) -> dict[str, Any]:
+    return {"robot": trip.robot_name, "trip": trip.number}

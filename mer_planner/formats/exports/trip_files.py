@@ -1,0 +1,42 @@
+"""A mission file for each trip, and their names."""
+
+import re
+from pathlib import Path
+
+from mer_planner.formats.exports.mission import Mission
+from mer_planner.formats.exports.trips import LEVEL, Trip, trips_of
+from mer_planner.model import InputError, Origin, Route
+
+
+def missions_of(
+    route: Route, origin: Origin, vehicle: str | None, path: Path
+) -> dict[Path, Mission]:
+    """Give each trip a mission and a file: `path`, or `<stem>-<robot>-trip<number>` beside it."""
+    is_level = all(abs(stop.position[2]) < LEVEL for stop in route.stops)
+    is_flown = vehicle == "drone" or (vehicle is None and not is_level)
+    trips = [trip for trip in trips_of(route) if not _is_idle(trip)]
+    if not trips:
+        raise InputError("the route neither moves nor collects, so there is no mission")
+    if len(trips) == 1:
+        return {path: Mission.of(trips[0], route, origin, is_flown)}
+    digits = max(2, *(len(str(trip.number)) for trip in trips))
+    missions = {}
+    for trip in trips:
+        robot = "" if trip.robot_name == "robot" else f"-{trip.robot_name}"
+        file = path.with_name(f"{path.stem}{robot}-trip{trip.number:0{digits}}{path.suffix}")
+        try:
+            missions[file] = Mission.of(trip, route, origin, is_flown)
+        except InputError as error:
+            raise InputError(f"{trip.title}: {error}") from None
+    return missions
+
+
+def namesakes(path: Path) -> list[Path]:
+    """Find the files that any export to `path` might have written."""
+    name = re.compile(rf"{re.escape(path.stem)}((-\w+)?-trip\d+)?(?i:{re.escape(path.suffix)})")
+    return sorted(file for file in path.parent.glob("*") if name.fullmatch(file.name))
+
+
+def _is_idle(trip: Trip) -> bool:
+    stops = trip.tour.stops
+    return not any(stop.sensors or stop.position != stops[0].position for stop in stops)
