@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from os import PathLike
 
-from mer_planner.model import Route, Scenario
+from mer_planner.model import InputError, Route, Scenario
 from mer_planner.report.driven import Driven
 from mer_planner.report.plot import write
 from mer_planner.report.scene import Scene
@@ -30,6 +30,10 @@ def save_report(
     """
     track, missed = (mission.track, mission.missed) if mission else (None, {})
     scene = Scene.of(scenario, route, track, missed)
+    known = {sensor.id for sensor in scenario.sensors}
+    for outcome in mission.outcomes if mission else ():
+        if outcome.sensor_id not in known:
+            raise InputError(f"sensor {outcome.sensor_id!r} is not in the scenario")
 
     from mer_planner.report.page import render
 

@@ -1,7 +1,7 @@
 """Draws a scene with matplotlib. Pyplot is not used, so no display is needed."""
 
+import math
 from io import BytesIO
-from itertools import cycle
 from typing import Any
 
 import matplotlib
@@ -18,14 +18,13 @@ from matplotlib.transforms import Affine2D
 
 from mer_planner.model.bounds import Floats
 from mer_planner.report.scene import Scene
+from mer_planner.report.trips import INK, TOUR_COLOURS
 from mer_planner.report.views import GRID_COLOUR, MUTED, SET_COLOUR, FlatView, SpaceView
-from mer_planner.report.wording import counted, figure_of
+from mer_planner.report.wording import counted, quantity
 
 View = FlatView | SpaceView
 
-INK = "#1d2939"
 SENSOR_COLOUR = "#17695f"
-TOUR_COLOURS = ("#23408e", "#8e3b9c", "#0b84c6", "#7a5c1e", "#c2457d", "#4d5b6b")
 TRACK_COLOUR = "#f5a93b"
 MISSED_COLOUR = "#d92d20"
 
@@ -41,9 +40,10 @@ STYLE: Any = {
     "agg.path.chunksize": 10_000,
 }
 _ARROWHEAD = Path([(1, 0), (-1, 0.75), (-0.5, 0), (-1, -0.75), (1, 0)], closed=True)
-_LEGEND_INCHES = 0.3
+_LEGEND_COLUMNS = 8
 _MOST_ARROWS = 30
 _MOST_LABELS = 24
+_MOST_BADGES = 60
 
 
 def render(scene: Scene, file_format: str) -> bytes:
@@ -52,10 +52,8 @@ def render(scene: Scene, file_format: str) -> bytes:
     # Marks shrink as the field fills, down to what a pixel can still show.
     scale = float(np.clip((40 / count) ** 0.33, 0.17, 1))
     with matplotlib.rc_context(STYLE):
-        height = _page_height(scene)
-        foot = _LEGEND_INCHES / height
-        layout = ConstrainedLayoutEngine(w_pad=0.15, h_pad=0.1, rect=(0, foot, 1, 1 - foot))
-        figure = Figure(figsize=(9, height), layout=layout)
+        layout = ConstrainedLayoutEngine(w_pad=0.15, h_pad=0.1)
+        figure = Figure(figsize=(9, _page_height(scene)), layout=layout)
         view = (FlatView if scene.is_flat else SpaceView)(figure, scene, scale)
         _draw_sensors(view, scene, scale)
         _draw_route(view, scene, scale)
@@ -119,18 +117,21 @@ def _label(view: View, point: tuple[float, ...], text: str, side: Floats) -> Non
 
 
 def _draw_route(view: View, scene: Scene, scale: float) -> None:
-    for tour, colour in zip(scene.tours, cycle(TOUR_COLOURS)):
-        _line(view, tour, "route", color=colour, linewidth=1.9 * scale, zorder=4)
-        _draw_arrows(view, tour, scene.route.length, color=colour, ms=10.5 * max(scale, 0.5))
-    ring = {"mfc": "white", "mec": TOUR_COLOURS[0], "mew": 1.4 * scale}
-    _marks(view, scene.stops, "stop", "o", ms=5.5 * scale, zorder=5, **ring)
-    if endpoints := scene.scenario.robot.endpoints:
-        start, end = np.array(endpoints)[:, None]
-        style = {"color": INK, "mec": "white", "mew": 1.2, "zorder": 7}
-        returns = np.array_equal(start, end)
-        _marks(view, start, "base" if returns else "start", "s", ms=10, **style)
-        if not returns:
-            _marks(view, end, "end", "D", ms=9, **style)
+    for trip in scene.trips:
+        line = {"color": trip.colour, "linewidth": 1.9 * scale, "dashes": trip.dashes}
+        _line(view, trip.points, "_trip", zorder=4, **line)
+        arrows = {"color": trip.colour, "ms": 10.5 * max(scale, 0.5)}
+        _draw_arrows(view, trip.points, scene.route.length, **arrows)
+        ring = {"mfc": "white", "mec": trip.colour, "mew": 1.4 * scale}
+        _marks(view, trip.stops, "stop", "o", ms=5.5 * scale, zorder=5, **ring)
+        if scene.has_recharges and len(scene.trips) <= _MOST_BADGES:
+            badge = view.axes.text(*trip.far_point[: view.dimension], str(trip.number), zorder=8)
+            badge.set(size=8, weight="bold", color="white", ha="center", va="center_baseline")
+            badge.set_bbox({"boxstyle": "circle,pad=0.25", "fc": trip.colour, "ec": "white"})
+    for base in scene.bases:
+        marker, size = ("D", 9) if base.kind == "end" else ("s", 10)
+        style = {"color": base.colour, "mec": "white", "mew": 1.2, "ms": size, "zorder": 7}
+        _marks(view, np.array([base.point]), base.kind, marker, **style)
 
 
 def _draw_arrows(view: View, tour: Floats, route_length: float, **style: Any) -> None:
@@ -162,31 +163,33 @@ def _write_title(figure: Figure, view: View, scene: Scene) -> None:
     facts = [
         counted(len(scene.scenario.sensors), "sensor"),
         counted(len(scene.stops), "stop"),
-        f"{figure_of(route.length)} m",
-        f"motion {figure_of(energy.motion)} J",
-        f"transmission {figure_of(energy.transmission)} J",
+        *([counted(len(scene.trips), "trip")] if len(scene.trips) > 1 else []),
+        quantity(route.length, "m"),
+        f"motion {quantity(energy.motion, 'J')}",
+        *([f"idle {quantity(energy.idle, 'J')}"] if energy.idle else []),
+        f"transmission {quantity(energy.transmission, 'J')}",
     ]
-    title = f"{route.method} route: {figure_of(energy.total)} J"
+    title = f"{route.method} route: {quantity(energy.total, 'J')}"
     figure.suptitle(title, size=15, weight="bold")
     view.axes.set_title("  ·  ".join(facts), size=10, color=MUTED, pad=8)
 
 
 def _write_legend(figure: Figure, view: View, scene: Scene) -> None:
-    altitude = scene.scenario.fixed_altitude
-    is_cut = altitude is not None and bool((scene.scenario.positions[:, 2] != altitude).any())
-    sets = f"set at z = {altitude:g} m" if is_cut else "communication set"
+    fill, rim = to_rgba(SET_COLOUR, 0.15), to_rgba(SET_COLOUR, 0.55)
     handles, labels = view.axes.get_legend_handles_labels()
     entries = {
-        sets: Patch(facecolor=to_rgba(SET_COLOUR, 0.15), edgecolor=to_rgba(SET_COLOUR, 0.55)),
+        scene.set_label: Patch(facecolor=fill, edgecolor=rim),
         "link": Line2D([], [], color=SENSOR_COLOUR, linestyle=(0, (1.5, 1.5))),
     }
     for label, handle in zip(labels, handles, strict=True):
         entries.setdefault(label, handle)
+    # A list, because a robot may be called "base".
+    keys = [*entries.items(), *_route_keys(scene)]
     legend = figure.legend(
-        entries.values(),
-        entries.keys(),
-        loc="lower center",
-        ncols=len(entries),
+        [handle for _, handle in keys],
+        [label for label, _ in keys],
+        loc="outside lower center",
+        ncols=math.ceil(len(keys) / math.ceil(len(keys) / _LEGEND_COLUMNS)),
         frameon=False,
         columnspacing=1.3,
         handlelength=1.6,
@@ -197,3 +200,14 @@ def _write_legend(figure: Figure, view: View, scene: Scene) -> None:
         line.set(ms=max(line.get_markersize(), 6), lw=max(line.get_linewidth(), 1.2))
         if line.get_label() == "stop":
             line.set_markeredgewidth(1.4)
+        if line.get_label() in ("base", "start", "end"):
+            line.set_markerfacecolor(INK)
+
+
+def _route_keys(scene: Scene) -> list[tuple[str, Line2D]]:
+    """Name each colour of the route, as far as the colours differ."""
+    is_fleet = len(scene.robots) > 1
+    colours = {str(t.robot.name) if is_fleet else t.label: t.colour for t in scene.trips}
+    if len(colours) > len(TOUR_COLOURS):
+        colours = {"robots" if is_fleet else "trips": TOUR_COLOURS[0]}
+    return [(name, Line2D([], [], color=colour, lw=1.9)) for name, colour in colours.items()]

@@ -1,15 +1,17 @@
 """What a picture shows, as arrays. It knows nothing of the library that draws them."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mer_planner.model import Ball, CommunicationSet, InputError, Route, Scenario, Sensor
+from mer_planner.model import Ball, CommunicationSet, InputError, Robot, Route, Scenario, Sensor
 from mer_planner.model.bounds import Floats, directions
 from mer_planner.model.shapes import outline
+from mer_planner.report.trips import Base, Trip, bases_of, robots_of, trips_of
 
 
 @dataclass(frozen=True)
@@ -18,8 +20,9 @@ class Scene:
 
     scenario: Scenario
     route: Route
-    tours: list[Floats]
-    stops: Floats
+    robots: tuple[Robot, ...]
+    trips: list[Trip]
+    bases: list[Base]
     links: Floats
     track: Floats
     missed: Floats
@@ -38,20 +41,65 @@ class Scene:
         driven = np.asarray([] if track is None else track, dtype=float)
         if driven.size and driven.shape[1:] != (3,):
             raise InputError(f"track must have the shape (n, 3), not {driven.shape}")
+        if not np.isfinite(driven).all():
+            raise InputError("track must hold finite numbers only")
+        robots = robots_of(scenario, route)
         return cls(
             scenario,
             route,
-            tours=[_points([stop.position for stop in tour.stops]) for tour in route.tours],
-            stops=_points([stop.position for stop in route.stops if stop.sensors]),
+            robots,
+            trips_of(route, robots),
+            bases_of(robots),
             links=_points([(points[name], stop) for name, stop in served]).reshape(-1, 2, 3),
             track=_points(driven),
             missed=_points([points[name] for name in missed]),
         )
 
     @property
+    def tours(self) -> list[Floats]:
+        """The points of each trip."""
+        return [trip.points for trip in self.trips]
+
+    @cached_property
+    def stops(self) -> Floats:
+        """The points at which sensors are collected, trip after trip."""
+        return np.vstack([trip.stops for trip in self.trips])
+
+    @cached_property
+    def sensor_energy(self) -> dict[str, float]:
+        """The joules of each sensor on the route, which a route from a file may not record."""
+        stop_of = {name: stop.position for stop in self.route.stops for name in stop.sensors}
+        recorded = self.route.sensor_energy
+        return {
+            s.id: recorded.get(s.id) or s.radio.energy(math.dist(s.point, stop_of[s.id]))
+            for s in self.scenario.sensors
+            if s.id in stop_of
+        }
+
+    @property
+    def duration(self) -> float:
+        """The seconds until the last robot has finished, without time to recharge."""
+        return max(
+            sum(trip.duration for trip in self.trips if trip.tour.robot == robot)
+            for robot in self.route.trips
+        )
+
+    @cached_property
+    def has_recharges(self) -> bool:
+        """Whether any robot makes more than one trip."""
+        return any(trip.number > 1 for trip in self.trips)
+
+    @property
     def is_flat(self) -> bool:
         """Whether a view from above shows the whole route."""
         return self.scenario.fixed_altitude is not None
+
+    @property
+    def set_label(self) -> str:
+        """What a legend calls the sets, which are cut if the robot passes above or below."""
+        altitude = self.scenario.fixed_altitude
+        is_cut = altitude is not None and (self.scenario.positions[:, 2] != altitude).any()
+        return f"set at z = {altitude:g} m" if is_cut else "communication set"
 
     def outlines(self, resolution: int) -> list[Floats]:
         """Cut each set at the robot's altitude, as (x, y). Sets that miss it are left out."""

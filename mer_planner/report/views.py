@@ -72,7 +72,8 @@ class SpaceView:
         )
         count = len(scene.scenario.sensors)
         rims = scene.silhouettes(self._page_axes, 8 if count > _MANY else 32)
-        self._frame(np.vstack([*rims, scene.scenario.positions, *scene.tours, scene.track]))
+        bases = [base.point for base in scene.bases]
+        self._frame(np.vstack([*rims, scene.scenario.positions, *scene.tours, scene.track, *bases]))
         # Many sets lie behind one another, so each must be fainter than in a plane.
         sets = Poly3DCollection(
             rims,

@@ -1,0 +1,113 @@
+// Mouse, touch, keys and buttons.
+const RADIANS_PER_PIXEL = 0.008;
+const pointers = new Map();
+let seen = { sensors: [], stops: [] }, chosenTrip = null, isDue = false, isUntouched = true;
+
+function redraw() {
+  details.hidden = true;
+  if (isDue) return;
+  isDue = true;
+  requestAnimationFrame(() => {
+    isDue = false;
+    seen = paint(chosenTrip);
+  });
+}
+
+function change(action) {
+  isUntouched = false;
+  action();
+  redraw();
+}
+
+function look(azimuth, elevation) {
+  camera.turnTo(azimuth, elevation);
+  camera.fit();
+  redraw();
+}
+
+function reset() {
+  isUntouched = true;
+  if (data.flat) look(0, Math.PI / 2);
+  else look(0.5, 0.5);
+}
+
+function drag(across, down, moves) {
+  if (data.flat || moves) camera.move(across, down);
+  else camera.turnTo(camera.azimuth - across * RADIANS_PER_PIXEL, camera.elevation + down * RADIANS_PER_PIXEL);
+}
+
+function pinch(from, to, other) {
+  const [before, after] = [from, to].map((finger) => Math.hypot(...plus(finger, other, -1)));
+  camera.move(...plus(to, from, -1).map((way) => way / 2));
+  if (before) camera.zoom(after / before, ...plus(to, other).map((sum) => sum / 2));
+}
+
+const pixelOf = (event) => [event.offsetX, event.offsetY];
+const on = (target, type, listener) => target?.addEventListener(type, listener, { passive: false });
+const onClick = (id, listener) => on(document.getElementById(id), "click", listener);
+
+on(canvas, "pointerdown", (event) => {
+  canvas.setPointerCapture(event.pointerId);
+  pointers.set(event.pointerId, pixelOf(event));
+});
+on(canvas, "pointermove", (event) => {
+  const from = pointers.get(event.pointerId), to = pixelOf(event);
+  if (!from) return pointAt(to, seen, 14);
+  const other = [...pointers.values()].find((finger) => finger !== from);
+  pointers.set(event.pointerId, to);
+  const moves = event.shiftKey || event.buttons > 1;
+  change(() => (other ? pinch(from, to, other) : drag(...plus(to, from, -1), moves)));
+});
+on(canvas, "lostpointercapture", (event) => pointers.delete(event.pointerId));
+on(canvas, "pointerleave", (event) => (details.hidden ||= event.pointerType === "mouse"));
+on(canvas, "click", (event) => event.pointerType === "mouse" || pointAt(pixelOf(event), seen, 24));
+on(canvas, "contextmenu", (event) => data.flat || event.preventDefault());
+on(canvas, "dblclick", (event) => change(() => camera.zoom(2, ...pixelOf(event))));
+on(canvas, "wheel", (event) => {
+  event.preventDefault();
+  // A pinch on a touchpad arrives as small steps of the wheel with Ctrl.
+  const pixels = event.deltaY * (event.deltaMode ? 30 : event.ctrlKey ? 4 : 1);
+  change(() => camera.zoom(Math.exp(-clamp(pixels, -400, 400) / 400), ...pixelOf(event)));
+});
+on(canvas, "keydown", (event) => {
+  const way = { ArrowLeft: [1, 0], ArrowRight: [-1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] }[event.key];
+  const factor = { "+": 1.5, "=": 1.5, "-": 1 / 1.5 }[event.key];
+  if (!(way || factor) || event.ctrlKey || event.metaKey || event.altKey) return;
+  event.preventDefault();
+  change(() => (way ? drag(30 * way[0], 30 * way[1], event.shiftKey) : camera.zoom(factor)));
+});
+
+onClick("zoom-in", () => change(() => camera.zoom(2)));
+onClick("zoom-out", () => change(() => camera.zoom(0.5)));
+onClick("from-above", () => change(() => look(0, Math.PI / 2)));
+onClick("reset", reset);
+onClick("show-sets", redraw);
+onClick("show-track", redraw);
+
+for (const button of document.querySelectorAll("[data-sensor]")) {
+  on(button, "click", () => {
+    const index = Number(button.dataset.sensor);
+    change(() => {
+      camera.centre = sensors.point[index];
+      camera.scale = camera.fitted * Math.max(Math.sqrt(sensors.id.length) / 4, 1.5);
+    });
+    canvas.scrollIntoView({ block: "nearest" });
+    showDetails(describeSensor(index), camera.pixel(sensors.point[index]));
+  });
+}
+
+// A click keeps a trip chosen while the page scrolls back to the map.
+for (const row of trips.length > 1 ? document.querySelectorAll("[data-trip]") : []) {
+  const choose = (trip) => change(() => (chosenTrip = trip));
+  on(row, "focus", () => choose(Number(row.dataset.trip)));
+  on(row, "blur", () => choose(null));
+  on(row, "click", () => canvas.scrollIntoView({ block: "nearest" }));
+}
+
+new ResizeObserver(() => {
+  [camera.width, camera.height] = [canvas.clientWidth, canvas.clientHeight];
+  [canvas.width, canvas.height] = [camera.width, camera.height].map((side) => side * devicePixelRatio);
+  Object.assign(pen, { font: "11.5px system-ui, sans-serif", textBaseline: "middle" });
+  if (isUntouched) reset();
+  redraw();
+}).observe(canvas);

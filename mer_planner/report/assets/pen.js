@@ -1,0 +1,66 @@
+// Lines, shapes and text on the canvas.
+const COLOURS = {
+  sensor: "#17695f", set: "#2a9d8f", track: "#f5a93bc0", missed: "#d92d20", ink: "#1d2939",
+  muted: "#667085", grid: "#e9edf1", shadow: "#c5ccd6",
+};
+
+const canvas = document.querySelector("canvas");
+const pen = canvas.getContext("2d");
+const camera = new Camera();
+
+// Legs out of view or shorter than a pixel are skipped, and a long path is slow, so it is split.
+function line(points, colour, width, dashes = []) {
+  const { width: right, height: bottom } = camera;
+  pen.setLineDash(dashes.map((dash) => dash * Math.max(width, 1.5)));
+  pen.beginPath();
+  let from = null, legs = 0, isJoined = false;
+  for (const [index, point] of points.entries()) {
+    const to = camera.pixel(point), [a, b] = from ?? to, [x, y] = to;
+    if (from && Math.abs(x - a) + Math.abs(y - b) < 2 && index < points.length - 1) continue;
+    const isOut = (a < 0 && x < 0) || (b < 0 && y < 0) || (a > right && x > right) || (b > bottom && y > bottom);
+    if (from && !isOut) {
+      if (!isJoined) pen.moveTo(a, b);
+      pen.lineTo(x, y);
+    }
+    isJoined = from && !isOut;
+    if (isJoined && ++legs % 500 === 0) {
+      finish(null, colour, width);
+      pen.beginPath();
+      isJoined = false;
+    }
+    from = to;
+  }
+  finish(null, colour, width);
+  pen.setLineDash([]);
+}
+
+function disc([x, y], radius, ...style) {
+  pen.beginPath();
+  pen.arc(x, y, radius, 0, 2 * Math.PI);
+  finish(...style);
+}
+
+function polygon([x, y], corners, scale, ...style) {
+  pen.beginPath();
+  for (const [across, up] of corners) pen.lineTo(x + across * scale, y - up * scale);
+  pen.closePath();
+  finish(...style);
+}
+
+function finish(fill, stroke, width) {
+  if (fill) {
+    pen.fillStyle = fill;
+    pen.fill();
+  }
+  if (stroke) {
+    pen.strokeStyle = stroke;
+    pen.lineWidth = width;
+    pen.stroke();
+  }
+}
+
+function write(text, [x, y], colour, align, halo = "#ffffffc0") {
+  Object.assign(pen, { textAlign: align, fillStyle: colour, strokeStyle: halo, lineWidth: 3 });
+  pen.strokeText(text, x, y);
+  pen.fillText(text, x, y);
+}

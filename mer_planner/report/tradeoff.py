@@ -1,0 +1,77 @@
+"""Draws the robots' energy against the sensors', a point for each sensor weight."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.patheffects import withStroke
+from matplotlib.ticker import FuncFormatter, NullFormatter
+
+from mer_planner.model import Route
+from mer_planner.model.bounds import Floats
+from mer_planner.report.figure import STYLE, encoded
+from mer_planner.report.trips import TOUR_COLOURS
+from mer_planner.report.views import GRID_COLOUR, MUTED
+from mer_planner.report.wording import figure_of, prefix_for, quantity
+
+_COLOUR, CHOSEN_COLOUR = TOUR_COLOURS[:2]
+# Points closer than this share of the axes get one label between them.
+_ROOM = 0.035
+# Beyond this ratio, a linear axis would press most points against its foot.
+_WIDE_RANGE = 50
+
+
+def render(routes: Sequence[Route], chosen: float | None, file_format: str) -> bytes:
+    """Draw routes that are in the order of their weights."""
+    weights = np.array([route.sensor_weight for route in routes])
+    points = np.array([(r.energy.motion + r.energy.idle, r.energy.transmission) for r in routes])
+    is_chosen = np.isclose(weights, np.nan if chosen is None else chosen, atol=0)
+    with matplotlib.rc_context(STYLE):
+        figure = Figure(figsize=(8, 5.2), layout="constrained")
+        figure.suptitle("Robot energy against sensor energy", size=15, weight="bold")
+        axes = figure.add_subplot()
+        axes.set_title("Each point is a route, labelled with its sensor_weight", color=MUTED)
+        axes.plot(*points.T, "-o", color=_COLOUR, mfc="white", mew=1.6, linewidth=1.6)
+        for weight, point in zip(weights[is_chosen][:1], points[is_chosen], strict=False):
+            robots, sensors = (quantity(energy, "J") for energy in point)
+            label = f"this scenario: weight {figure_of(weight)}, robots {robots}, sensors {sensors}"
+            axes.plot(*point, "o", color=CHOSEN_COLOUR, ms=11, mec="white", label=label)
+            figure.legend(loc="outside lower center", frameon=False)
+        _frame(axes, points)
+        _write_weights(axes, points, weights)
+        return encoded(figure, file_format, dpi=160)
+
+
+def _frame(axes: Any, points: Floats) -> None:
+    titles = {"x": "Robots: motion and idle", "y": "Sensors: transmission"}
+    for (name, title), values in zip(titles.items(), points.T, strict=True):
+        axis = getattr(axes, f"{name}axis")
+        if 0 < _WIDE_RANGE * values.min() < values.max():
+            axes.set(**{f"{name}scale": "log", f"{name}label": f"{title} (log scale)"})
+            axis.set_major_formatter(FuncFormatter(lambda value, _: quantity(value, "J")))
+            axis.set_minor_formatter(NullFormatter())
+        else:
+            factor, prefix = prefix_for(values.max(), "J")
+            axis.set_label_text(f"{title} ({prefix}J)")
+            axis.set_major_formatter(FuncFormatter(lambda value, _, by=factor: f"{value / by:g}"))
+    axes.margins(0.1)
+    axes.grid(color=GRID_COLOUR)
+    axes.spines[:].set_color(GRID_COLOUR)
+    axes.tick_params(which="both", length=0)
+
+
+def _write_weights(axes: Any, points: Floats, weights: Floats) -> None:
+    axes.autoscale_view()
+    page = (axes.transScale + axes.transLimits).transform(points)
+    huddles = [[0]]
+    for index in range(1, len(points)):
+        if np.linalg.norm(page[index] - page[huddles[-1][0]]) < _ROOM:
+            huddles[-1].append(index)
+        else:
+            huddles.append([index])
+    for huddle in huddles:
+        text = " to ".join(dict.fromkeys(map(figure_of, weights[[huddle[0], huddle[-1]]])))
+        label = axes.annotate(text, points[huddle[0]], (7, 6), textcoords="offset points", size=10)
+        label.set_path_effects([withStroke(linewidth=3, foreground="white")])
