@@ -11,26 +11,43 @@ from typing import Any
 
 import yaml
 
+from mer_planner.formats.limits import MAX_NESTING, MAX_VALUES, TOO_DEEP, check_limit
 from mer_planner.model import InputError
 
 Document = dict[str, Any]
 
 _YAML_NULLS = frozenset(["", "~", "null", "Null", "NULL"])
-_TOO_DEEP = "it is nested too deeply"
+# Aliases may stand for this many values, and for so many more with each one that is written out.
+_FREE_ALIASED, _ALIASED_PER_VALUE = 100_000, 100
 
 
 def parse_json(text: str) -> object:
     """Parse JSON, refusing repeated keys."""
+    check_limit(text.count(","), MAX_VALUES, "values")
     try:
         value = json.loads(
             text, object_pairs_hook=_unique, parse_int=str, parse_float=str, parse_constant=str
         )
+        _check_nesting(value)
         return _spell_booleans(value) if "true" in text or "false" in text else value
     except json.JSONDecodeError as error:
         place = _place(text, error.lineno, error.colno)
         raise InputError(f"{place}: not valid JSON: {error.msg.removesuffix(' at')}") from None
     except RecursionError:
-        raise InputError(_TOO_DEEP) from None
+        raise InputError(TOO_DEEP) from None
+
+
+def _check_nesting(value: object) -> None:
+    level: list[Any] = [[value]]
+    for _ in range(MAX_NESTING + 1):
+        level = [
+            item
+            for parent in level
+            for item in (parent.values() if isinstance(parent, dict) else parent)
+            if isinstance(item, dict | list)
+        ]
+    if level:
+        raise InputError(TOO_DEEP)
 
 
 def _unique(pairs: list[tuple[str, Any]]) -> Document:
@@ -57,6 +74,7 @@ def _spell_booleans(value: object) -> object:
 
 def parse_yaml(text: str) -> object:
     """Parse one YAML document, refusing repeated keys."""
+    check_limit(text.count(",") + text.count("\n"), MAX_VALUES, "values")
     events = yaml.parse(text, getattr(yaml, "CBaseLoader", yaml.BaseLoader))
     try:
         documents = [
@@ -68,8 +86,6 @@ def parse_yaml(text: str) -> object:
         raise InputError(_describe_yaml_fault(error, text)) from None
     except yaml.YAMLError as error:
         raise InputError(f"not valid YAML: {str(error).splitlines()[0]}") from None
-    except RecursionError:
-        raise InputError(_TOO_DEEP) from None
     documents = [document for document in documents if document is not None]
     if len(documents) != 1:
         raise InputError(f"it must hold one YAML document, not {len(documents)}")
@@ -103,10 +119,13 @@ class _YamlBuilder:
 
     def __init__(self, events: Iterator[Any]) -> None:
         self._events = events
-        self._anchored: dict[str, object] = {}
+        self._anchored: dict[str, tuple[object, int]] = {}  # with how many values each holds
+        self._depth = self._written = self._aliased = 0
 
     def build(self, event: Any, *, verbatim: bool = False) -> object:
         value: object
+        before = self._written + self._aliased
+        self._written += 1
         if isinstance(event, yaml.ScalarEvent):
             is_null = event.value in _YAML_NULLS and event.implicit[0] and not verbatim
             value = None if is_null else event.value
@@ -114,12 +133,20 @@ class _YamlBuilder:
             value = [self.build(item) for item in self._until(yaml.SequenceEndEvent)]
         elif isinstance(event, yaml.MappingStartEvent):
             value = self._mapping()
-        elif event.anchor in self._anchored:
-            return self._anchored[event.anchor]
         else:
-            raise _fault(event, f"the alias *{event.anchor} has no anchor before it")
+            return self._alias(event)
         if event.anchor:
-            self._anchored[event.anchor] = value
+            self._anchored[event.anchor] = value, self._written + self._aliased - before
+        return value
+
+    def _alias(self, event: Any) -> object:
+        if event.anchor not in self._anchored:
+            raise _fault(event, f"the alias *{event.anchor} has no anchor before it")
+        value, size = self._anchored[event.anchor]
+        self._aliased += size
+        limit = min(MAX_VALUES, _FREE_ALIASED + _ALIASED_PER_VALUE * self._written)
+        if self._aliased > limit:
+            raise _fault(event, f"its aliases stand for more than {limit:,} values, the limit")
         return value
 
     def _mapping(self) -> Document:
@@ -141,8 +168,12 @@ class _YamlBuilder:
         return mapping
 
     def _until(self, end: type) -> Iterator[Any]:
+        self._depth += 1
+        if self._depth > MAX_NESTING:
+            raise InputError(TOO_DEEP)
         while not isinstance(event := next(self._events), end):
             yield event
+        self._depth -= 1
 
 
 def _fault(event: Any, cause: str) -> InputError:

@@ -34,5 +34,28 @@ def to_degrees(origin: Origin, points: ArrayLike) -> Floats:
     return np.column_stack([latitudes, longitudes])
 
 
+def middle(degrees: Floats) -> Origin:
+    """The middle of rows of latitude and longitude, rounded to about ten metres."""
+    # Averaging directions from the Earth's centre knows no antimeridian and no pole.
+    latitudes, longitudes = np.radians(degrees).T
+    x, y = np.mean(np.cos(latitudes) * [np.cos(longitudes), np.sin(longitudes)], axis=1)
+    z = np.mean(np.sin(latitudes))
+    mean = Origin(*np.degrees([np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)]).tolist())
+    points = to_local(mean, degrees)
+    centre = to_degrees(mean, (points.min(axis=0) + points.max(axis=0)) / 2)[0]
+    # Rounding twice keeps noise in the last digits from deciding a tie.
+    return Origin(*(round(round(angle, 8), 4) + 0.0 for angle in centre.tolist()))
+
+
+def directions(origin: Origin, degrees: Floats, headings: Floats) -> Floats:
+    """Turn compass headings at places into unit vectors: away from the origin, north is not y."""
+    from pyproj import Geod
+
+    latitudes, longitudes = degrees.T.tolist()
+    ahead = Geod(ellps="WGS84").fwd(longitudes, latitudes, headings.tolist(), [10.0] * len(degrees))
+    steps = to_local(origin, np.column_stack([ahead[1], ahead[0]])) - to_local(origin, degrees)
+    return np.asarray(steps / np.linalg.norm(steps, axis=1, keepdims=True))
+
+
 def _repeated(origin: Origin, count: int) -> tuple[list[float], list[float]]:
     return [origin.longitude] * count, [origin.latitude] * count

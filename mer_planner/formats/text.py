@@ -1,10 +1,15 @@
-"""The one place where files become text."""
+"""The one place where files become bytes, and bytes become text."""
 
 import codecs
+import logging
 import re
+import stat
 from pathlib import Path
 
+from mer_planner.formats.limits import MAX_BYTES, check_limit
 from mer_planner.model import InputError
+
+logger = logging.getLogger(__name__)
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 _ENCODING_BY_MARK = {
@@ -12,22 +17,53 @@ _ENCODING_BY_MARK = {
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
 }
+_USUAL_CODE_PAGE = "cp1252"
+_NAME_IT = "save it as UTF-8, or name its encoding (--encoding cp1250, cp1251, shift_jis, ...)"
 
 
 def read_text(path: Path) -> str:
-    """Decode a file by its byte-order mark, or else as UTF-8, and give it Unix line ends."""
+    """Read a text file, and give it Unix line ends."""
+    return decode(read_bytes(path))
+
+
+def read_bytes(path: Path) -> bytes:
+    """Read a file, if it is an ordinary one within the size limit."""
     try:
-        data = path.read_bytes()
+        status = path.stat()
+        # Even opening a pipe can block for ever.
+        if not stat.S_ISREG(status.st_mode) and not stat.S_ISDIR(status.st_mode):
+            raise InputError("it is a device or a pipe; save its content as a file")
+        check_limit(status.st_size, MAX_BYTES, "bytes")
+        with path.open("rb") as file:
+            data = file.read(MAX_BYTES + 1)
     except OSError as error:
         raise InputError(f"cannot read it: {error.strerror}") from None
-    encoding = _encoding(data)
+    check_limit(len(data), MAX_BYTES, "bytes")  # it may have grown
+    return data
+
+
+def decode(data: bytes, encoding: str | None = None) -> str:
+    """Decode by `encoding` or a byte-order mark, or else as UTF-8 or the usual code page."""
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        raise InputError("it is not a text file but an archive or a workbook; check its extension")
+    marked = marked_encoding(data)
     try:
-        text = data.decode(encoding)
+        if marked and encoding and codecs.lookup(encoding).name[:5] != marked[:5]:
+            raise InputError(f"it is marked as {marked.upper()}, not {encoding}; omit --encoding")
+        text = data.decode(marked or encoding or "utf-8")
+    except LookupError:
+        raise InputError(f"the encoding {encoding!r} is unknown; {_NAME_IT}") from None
     except UnicodeDecodeError as error:
-        # Nothing in a file says which code page it uses, and a wrong guess would change ids.
         line = data.count(b"\n", 0, error.start) + 1
-        raise InputError(f"line {line} is not {encoding.upper()} text; save it as UTF-8") from None
+        guess = None if marked or encoding else _as_code_page(data, line)
+        if guess is None:
+            name = (marked or encoding or "utf-8").upper()
+            raise InputError(f"line {line} is not {name} text; {_NAME_IT}") from None
+        text = guess
+    except ValueError:  # from codecs that are not meant for files
+        raise InputError(f"it is not {encoding} text; {_NAME_IT}") from None
     # Joining files leaves marks in the middle, and DOS tools end a file with Ctrl-Z.
     text = re.sub(r"\r+\n?", "\n", text.replace("\ufeff", "").rstrip("\x1a"))
     if "\0" in text:
@@ -37,11 +73,29 @@ def read_text(path: Path) -> str:
     return text
 
 
-def _encoding(data: bytes) -> str:
+def marked_encoding(data: bytes) -> str | None:
+    """The encoding that the first bytes give away, if they do."""
     for mark, encoding in _ENCODING_BY_MARK.items():
         if data.startswith(mark):
             return encoding
     # Every format begins with ASCII, which has one zero byte in unmarked UTF-16.
     if data[:2].count(0) == 1:
         return "utf-16-be" if data[0] == 0 else "utf-16-le"
-    return "utf-8"
+    return None
+
+
+def _as_code_page(data: bytes, line: int) -> str | None:
+    """Nothing in a file names its code page, so assume one and show what came of it."""
+    if b"\0" in data or not data.decode("utf-8", "ignore").isascii():  # binary, or partly UTF-8
+        return None
+    try:
+        text = data.decode(_USUAL_CODE_PAGE)
+    except UnicodeDecodeError:
+        return None
+    sample = re.findall(r"\w{0,20}[^\0-\x7f]\w{0,20}", text.split("\n", line)[line - 1][:10_000])
+    logger.warning(
+        "The text is not UTF-8, so %s (Western European) is assumed: line %d has %r. "
+        "If that is wrong, give --encoding.",
+        *(_USUAL_CODE_PAGE, line, "".join(sample[:1])),
+    )
+    return text

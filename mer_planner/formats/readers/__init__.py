@@ -4,28 +4,66 @@ from collections.abc import Callable
 from pathlib import Path
 
 from mer_planner.formats.documents import parse_json, parse_yaml
+from mer_planner.formats.limits import MAX_SENSORS, check_limit
 from mer_planner.formats.readers.cetsp import scenario_from_cetsp
+from mer_planner.formats.readers.geojson import is_geojson, source_from_geojson
+from mer_planner.formats.readers.gpx import read_gpx
+from mer_planner.formats.readers.kml import read_kml, read_kmz
 from mer_planner.formats.readers.source import Reading, Source
-from mer_planner.formats.readers.table import scenario_from_table
+from mer_planner.formats.readers.table import read_table
+from mer_planner.formats.readers.workbook import read_workbook
 from mer_planner.formats.scenario_file import scenario_to_document
-from mer_planner.formats.text import read_text
+from mer_planner.formats.text import decode, read_bytes
 from mer_planner.formats.validation import versioned
-from mer_planner.model import Ball
 
 __all__ = ["READERS", "Reading", "Source"]
 
+_FOR_LISTS = ("columns", "crs", "heights", "sheet")
 
-def _table(path: Path, reading: Reading) -> Source:
-    ball = None if reading.radius is None else Ball(reading.radius)
-    return Source(scenario_to_document(scenario_from_table(path, ball)))
+
+def _yaml(path: Path, reading: Reading) -> Source:
+    return _scenario(parse_yaml(_text(path, reading)), reading)
+
+
+def _json(path: Path, reading: Reading) -> Source:
+    value = parse_json(_text(path, reading))
+    if path.suffix.lower() == ".geojson" or is_geojson(value):
+        return source_from_geojson(value, reading)
+    return _scenario(value, reading)
+
+
+def _cetsp(path: Path, reading: Reading) -> Source:
+    reading.refuse("a close-enough TSP file", *_FOR_LISTS)
+    return Source(scenario_to_document(scenario_from_cetsp(_text(path, reading))))
+
+
+def _text(path: Path, reading: Reading) -> str:
+    text = decode(read_bytes(path), reading.encoding)
+    # Counting keys refuses at once what would take long to parse.
+    keys = ("position:", '"position"', '"geometry"')
+    check_limit(max(map(text.count, keys)), MAX_SENSORS, "sensors")
+    return text
+
+
+def _scenario(value: object, reading: Reading) -> Source:
+    reading.refuse("a scenario file", *_FOR_LISTS)
+    document = versioned(value, "sensors")
+    if isinstance(sensors := document.get("sensors"), list):
+        check_limit(len(sensors), MAX_SENSORS, "sensors")
+    return Source(document)
 
 
 READERS: dict[str, Callable[[Path, Reading], Source]] = {
-    ".yaml": lambda path, _: Source(versioned(parse_yaml(read_text(path)), "sensors")),
-    ".yml": lambda path, _: Source(versioned(parse_yaml(read_text(path)), "sensors")),
-    ".json": lambda path, _: Source(versioned(parse_json(read_text(path)), "sensors")),
-    ".csv": _table,
-    ".tsv": _table,
-    ".txt": _table,
-    ".cetsp": lambda path, _: Source(scenario_to_document(scenario_from_cetsp(read_text(path)))),
+    ".yaml": _yaml,
+    ".yml": _yaml,
+    ".json": _json,
+    ".csv": read_table,
+    ".tsv": read_table,
+    ".txt": read_table,
+    ".xlsx": read_workbook,
+    ".geojson": _json,
+    ".kml": read_kml,
+    ".kmz": read_kmz,
+    ".gpx": read_gpx,
+    ".cetsp": _cetsp,
 }

@@ -3,6 +3,7 @@
 import logging
 import re
 
+from mer_planner.formats.limits import MAX_SENSORS, check_limit
 from mer_planner.model import Ball, InputError, Radio, Robot, Scenario, Sensor
 
 # Other comments speak of the depot too, but none in this form.
@@ -12,6 +13,7 @@ _FREE = Radio(distance_coefficient=0)
 
 def scenario_from_cetsp(text: str) -> Scenario:
     """Read rows of `x y z radius demand`, and the depot from its comment."""
+    check_limit(text.count("\n"), MAX_SENSORS, "lines")
     targets: list[tuple[list[float], Ball]] = []
     depots: set[tuple[float, ...]] = set()
     for number, line in enumerate(text.split("\n"), start=1):

@@ -1,69 +1,152 @@
-"""What the names in a table's header mean."""
+"""Which column plays which role: by the header, and by `--columns`."""
 
-import re
-from dataclasses import dataclass
+import csv
+from collections.abc import Collection
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
+from mer_planner.formats.readers.cells import is_missing, is_numeric
+from mer_planner.formats.readers.names import ROLES, meaning
 from mer_planner.model import InputError
 
-NO_DEGREES = "latitude and longitude are not supported yet; project them to x and y in metres"
+PLANE, GLOBE, HEIGHTS = ("x", "y"), ("lat", "lon"), ("z", "elevation", "height")
+HORIZONTAL = PLANE + GLOBE
 
-_AXIS_NAMES = {
-    axis: re.compile(rf"({axis}_?{word}?|{word}_?{axis}{others})(_(m|met(er|re)s?))?")
-    for word in ["(pos|position|loc|location|coord|coordinate)"]
-    for axis, others in [("x", "|easting"), ("y", "|northing"), ("z", "")]
-}
-# Best first, because tables often have several.
-_ID_NAMES = [
-    re.compile(pattern)
-    for pattern in (
-        "id",
-        "(sensor|node|mote|device|station)_?(id|name)?",
-        "name|mac|label",
-        ".*_id",
-    )
-]
-_GEOGRAPHIC_NAME = re.compile(r"(^|_)(lat|lon|long|lng)(_|$)|latitude|longitude")
+_SKIP = ("", "-", "_", "skip")
+
+
+class Column(NamedTuple):
+    """Its place from 0, how messages call it, and the unit that was stated for it."""
+
+    place: int
+    name: str
+    unit: str = ""
 
 
 @dataclass(frozen=True)
-class Columns:
-    """The names of a table's columns, and which of them hold the id and the coordinates."""
+class Choice:
+    """What `--columns` says.
 
-    names: list[str]
-    id: int | None
-    position: list[int]
+    Attributes:
+        targets: For a role, the name or number of its column, and a unit.
+        is_complete: Whether it lists the columns in order, so that the header adds no others.
+    """
+
+    targets: dict[str, tuple[str, str]] = field(default_factory=dict)
+    is_complete: bool = False
 
     @classmethod
-    def named(cls, names: list[str]) -> "Columns":
-        """Find the columns in a header."""
-        words = [_normalise(name) for name in names]
-        position = []
-        for axis, pattern in _AXIS_NAMES.items():
-            found = [index for index, word in enumerate(words) if pattern.fullmatch(word)]
-            if len(found) > 1:
-                first, second = names[found[0]], names[found[1]]
-                raise InputError(f"the columns {first!r} and {second!r} both give {axis}")
-            if not found and axis != "z":
-                raise InputError(NO_DEGREES)  # `is_header` lets nothing else through
-            position += found
-        ids = (
-            i for pattern in _ID_NAMES for i, word in enumerate(words) if pattern.fullmatch(word)
-        )
-        return cls(names, next(ids, None), position)
+    def parse(cls, text: str | None) -> "Choice":
+        """Read `id,-,lat,lon` or `id=mac,lat=3`."""
+        if text is None:
+            return cls()
+        items = [item.strip() for item in next(csv.reader([" ".join(text.split())[:10_000]]), [])]
+        is_complete = "=" not in text
+        targets: dict[str, tuple[str, str]] = {}
+        for number, item in enumerate(items, 1):
+            if item in _SKIP:
+                continue
+            name, equals, target = (part.strip() for part in item.partition("="))
+            if not is_complete and not equals:
+                raise InputError("--columns is either like id,lat,lon or like id=mac,lat=3")
+            role, _, unit = meaning(name)
+            if role is None:
+                raise InputError(
+                    f"--columns: {name!r} is unknown; use {', '.join(ROLES)}, or - to skip one"
+                )
+            if role in targets:
+                raise InputError(f"--columns gives {role} twice")
+            targets[role] = (str(number) if is_complete else target, unit)
+        return cls(targets, is_complete)
 
-    @property
-    def unused(self) -> list[str]:
-        """The names of the other columns."""
-        used = (self.id, *self.position)
-        return [name for index, name in enumerate(self.names) if name and index not in used]
+    def is_header(self, cells: list[str]) -> bool:
+        """Whether a row names both horizontal coordinates."""
+        roles = {meaning(cell).role for cell in cells}
+        for role in self.targets.keys() & HORIZONTAL:
+            place = self._place(role, cells)
+            cell = "" if place is None else cells[place]
+            if any(map(str.isalpha, cell)) and not is_missing(cell) and not is_numeric(cell):
+                roles.add(role)
+        return roles.issuperset(PLANE) or roles.issuperset(GLOBE)
+
+    def chosen(self, names: list[str]) -> dict[str, Column]:
+        """Find the columns that it asks for."""
+        columns: dict[str, Column] = {}
+        for role, (target, unit) in self.targets.items():
+            if target in _SKIP:
+                continue
+            if (place := self._place(role, names)) is None:
+                raise InputError(
+                    f"--columns: there is no column {target!r} for {role}; "
+                    f"the columns are {listed([label(names, i) for i in range(len(names))])}"
+                )
+            for other in (other for other, column in columns.items() if column.place == place):
+                if "id" not in (role, other):
+                    raise InputError(f"--columns gives one column to both {other} and {role}")
+            columns[role] = Column(place, label(names, place), unit or meaning(names[place]).unit)
+        return columns
+
+    def _place(self, role: str, names: list[str]) -> int | None:
+        target = self.targets[role][0]
+        if not self.is_complete:
+            for fold in (str, str.casefold):
+                for place, name in enumerate(names):
+                    if fold(name) == fold(target):
+                        return place
+        is_number = target.isdecimal() and len(target) < 9 and 1 <= int(target) <= len(names)
+        return int(target) - 1 if is_number else None
 
 
-def is_header(cells: list[str]) -> bool:
-    """Whether a row names two horizontal coordinates, be they metres or degrees."""
-    words = [_normalise(cell) for cell in cells]
-    has_x_and_y = all(any(map(_AXIS_NAMES[axis].fullmatch, words)) for axis in "xy")
-    return has_x_and_y or sum(bool(_GEOGRAPHIC_NAME.search(word)) for word in words) >= 2
+def find_columns(
+    names: list[str], choice: Choice, *, empty: Collection[int], projected: bool, heights: str
+) -> dict[str, Column]:
+    """Give roles to columns: one pair of coordinates, at most one height, and whatever else fits.
+
+    Args:
+        empty: The places of columns without any value.
+        projected: Whether x and y beat latitude and longitude.
+        heights: As in `Reading`.
+    """
+    columns = choice.chosen(names)
+    taken = {column.place for column in columns.values()}
+    offers: dict[str, list[tuple[int, Column]]] = {}
+    for place, name in enumerate([] if choice.is_complete else names):
+        role, rank, unit = meaning(name)
+        is_free = role not in choice.targets and place not in taken
+        if role and is_free and (place not in empty or role in HORIZONTAL):
+            offers.setdefault(role, []).append((rank, Column(place, name, unit)))
+
+    pairs = [PLANE, GLOBE] if projected else [GLOBE, PLANE]
+    pairs = [pair for pair in pairs if columns.keys() & pair] or pairs
+    pairs = [pair for pair in pairs if {*columns, *offers}.issuperset(pair)]
+    if not pairs or (columns.keys() & PLANE and columns.keys() & GLOBE):
+        raise InputError("it needs either lat and lon or x and y; name them with --columns")
+    order = {"ground": ("height", "z", "elevation")}.get(heights, HEIGHTS)
+    if len(chosen_heights := [role for role in order if role in columns]) > 1:
+        raise InputError(f"--columns gives both {' and '.join(chosen_heights[:2])}; keep one")
+    height = [*chosen_heights, *(role for role in order if role in offers)][:1]
+    unwanted = {*HORIZONTAL, *HEIGHTS} - {*pairs[0], *height}
+    if pairs[0] == PLANE:
+        unwanted |= {"lat_hemisphere", "lon_hemisphere"}
+
+    for role in (role for role in offers if role not in unwanted):
+        (rank, best), *others = sorted(offers[role])
+        is_harmless = role == "id" or (role in HEIGHTS[1:] and heights == "ignore")
+        if others and others[0][0] == rank and not is_harmless:
+            raise InputError(
+                f"the columns {best.name!r} and {others[0][1].name!r} both give {role}; "
+                f"pick one, as in --columns {role}={best.place + 1}"
+            )
+        columns[role] = best
+    return {role: columns[role] for role in ROLES if role in columns}
 
 
-def _normalise(name: str) -> str:
-    return re.sub(r"[^\w°]+", "_", name.lower()).strip("_")
+def label(names: list[str], place: int) -> str:
+    """How messages call a column."""
+    return names[place] or f"column {place + 1}"
+
+
+def listed(names: list[str], most: int = 20) -> str:
+    """Join names for a message, however many and long they are."""
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(" ".join(name[:80].split()) for name in names[:most]) + more

@@ -1,4 +1,4 @@
-"""Splits the text of a table into a header and rows of cells."""
+"""Splits text into rows of cells, and rows into a title, a header and data."""
 
 import csv
 import re
@@ -6,26 +6,33 @@ from collections.abc import Iterator
 from itertools import islice, pairwise
 from typing import NamedTuple
 
-from mer_planner.formats.readers.columns import is_header
+from mer_planner.formats.limits import MAX_COLUMNS, MAX_SENSORS, MAX_VALUES, check_limit
+from mer_planner.formats.readers.cells import is_numeric
+from mer_planner.formats.readers.columns import Choice
 from mer_planner.model import InputError
 
-NUMBER = re.compile(r"[-+\u2212]?([0-9]+([.,][0-9]*)?|[.,][0-9]+)([eE][-+]?[0-9]+)?")
+ROWS_TO_SEARCH = 100
 
 # The first wins a tie. A comma comes late, because beside the others it is a decimal mark.
 _DELIMITERS = "\t;|, "
-_ROWS_TO_SEARCH = 100
 
 
 class Row(NamedTuple):
-    """The trimmed cells that begin on a line of the file."""
+    """The trimmed cells of a record, where it is (`line 3`), and what to add to its id."""
 
-    line: int
+    place: str
     cells: list[str]
+    suffix: str = ""
 
     @property
     def numbers(self) -> int:
         """How many of the cells are numbers."""
-        return sum(bool(NUMBER.fullmatch(cell)) for cell in self.cells)
+        return sum(map(is_numeric, self.cells))
+
+    @property
+    def width(self) -> int:
+        """How many cells it has up to the last that is filled: spreadsheets pad their rows."""
+        return max(index for index, cell in enumerate(self.cells, 1) if cell)
 
     @property
     def is_comment(self) -> bool:
@@ -39,43 +46,27 @@ class Table(NamedTuple):
     title: list[Row]
     header: Row | None
     rows: list[Row]
-    delimiter: str
 
 
-def split_table(text: str) -> Table:
+def split_text(text: str, choice: Choice) -> tuple[list[Row], str]:
     """Split at the delimiter that reveals a header or, failing that, the most rows of numbers."""
+    check_limit(text.count("\n"), 2 * MAX_SENSORS, "lines")
     lines = text.split("\n")
-    if declared := re.fullmatch(r'"?sep=(.)"?', lines[0]):  # Excel's hint
+    check_limit(sum(map(bool, lines)) - ROWS_TO_SEARCH, MAX_SENSORS, "sensors")
+    if declared := re.fullmatch(r'"?sep=([^"])"?\s*', lines[0]):  # Excel's hint
         lines[0] = ""
+    start = [line[:20_000] for line in islice(filter(str.strip, lines), 10 * ROWS_TO_SEARCH)]
 
-    def fit(delimiter: str) -> tuple[bool, int]:
-        sample = list(islice(_rows(lines, delimiter, strict=False), _ROWS_TO_SEARCH))
-        return _find_header(sample) is not None, sum(row.numbers >= 2 for row in sample)
+    def fit(delimiter: str) -> tuple[bool, bool, int]:
+        sample = list(islice(_rows(start, delimiter, strict=False), ROWS_TO_SEARCH))
+        header = find_header(sample, choice)
+        data = [row for row in sample if row.numbers >= 2]
+        is_even = all(len(row.cells) == len(header[1].cells) for row in data[-1:] if header)
+        return header is not None, is_even, len(data)
 
     delimiter = declared[1] if declared else max(_DELIMITERS, key=fit)
-    rows = list(_rows(lines, delimiter))
-    header = _find_header(rows[:_ROWS_TO_SEARCH])
-    header_line = header.line if header else 0
-    title = [row for row in rows if row.line < header_line and not row.is_comment]
-    data = [row for row in rows if row.line > header_line and not row.is_comment]
-    if not data:
-        raise InputError("there are no sensors: the table has no rows")
-    if header is None and (data[0].numbers == 0 or len(data[0].cells) < 2):
-        raise InputError(
-            f"line {data[0].line}: {lines[data[0].line - 1].strip()[:60]!r} is neither a row of "
-            "id, x, y nor a header that names the columns x and y (in metres)"
-        )
-    hashed = [row.line for row in data if row.cells[0].startswith("#")]
-    if 0 < len(hashed) < len(data):
-        raise InputError(f"line {hashed[0]} may be a comment or a sensor; delete the line or its #")
-    if hashed:  # the ids begin with #, so a faulty row must not pass for a comment
-        width = len(data[0].cells)
-        data = [
-            row
-            for row in rows
-            if row.line > header_line and (not row.is_comment or len(row.cells) == width)
-        ]
-    return Table(title, header, data, delimiter)
+    check_limit(text.count(delimiter), MAX_VALUES, "cells")
+    return list(_rows(lines, delimiter)), delimiter
 
 
 def _rows(lines: list[str], delimiter: str, *, strict: bool = True) -> Iterator[Row]:
@@ -88,24 +79,46 @@ def _rows(lines: list[str], delimiter: str, *, strict: bool = True) -> Iterator[
     line = 1
     try:
         for cells in reader:
-            if any(trimmed := [cell.strip() for cell in cells]):
-                yield Row(line, trimmed)
+            if strict:
+                check_limit(len(cells), MAX_COLUMNS, "columns")
+            if any(trimmed := [cell.strip() for cell in cells[:MAX_COLUMNS]]):
+                yield Row(f"line {line}", trimmed)
             line = reader.line_num + 1
     except csv.Error as error:
         if strict:
             raise InputError(f"line {line}: a cell is badly quoted or too long: {error}") from None
 
 
-def _find_header(rows: list[Row]) -> Row | None:
-    """Find the last row that names the coordinates before the data begins."""
+def find_header(rows: list[Row], choice: Choice) -> tuple[int, Row] | None:
+    """Find the last row that names the coordinates before the data begins, and its index."""
     header = None
-    for row, following in pairwise(rows + rows[-1:]):
+    rows = rows[:ROWS_TO_SEARCH]
+    for index, (row, following) in enumerate(pairwise(rows + rows[-1:])):
         width = len(following.cells)
-        # A title may hold numbers too, but is not as wide as the row below it.
-        if row.numbers >= 2 and (header or len(row.cells) == width):
-            break
         # numpy and gnuplot write the header as a comment.
         cells = row.cells[1:] if row.cells[0] == "#" and len(row.cells) > width else row.cells
-        if is_header(cells) and (len(cells) == width or not row.is_comment):
-            header = Row(row.line, cells)
+        if choice.is_header(cells) and (len(cells) == width or not row.is_comment):
+            if header and not Choice().is_header(cells) and row.width <= header[1].width:
+                break  # words where numbers belong are a fault, not a second header
+            header = index, Row(row.place, cells)
+        # A title may hold numbers too, but is not as wide as the row below it.
+        elif row.numbers and (header or (row.numbers >= 2 and row.width == following.width)):
+            break
     return header
+
+
+def split_rows(rows: list[Row], choice: Choice) -> Table:
+    """Tell the title, the header, comments and data apart."""
+    index, header = find_header(rows, choice) or (-1, None)
+    title = [row for row in rows[: max(index, 0)] if not row.is_comment]
+    below = rows[index + 1 :]
+    data = [row for row in below if not row.is_comment]
+    if not data:
+        raise InputError("there are no sensors: the table has no rows")
+    hashed = [row for row in data if row.cells[0].startswith("#")]
+    if 0 < len(hashed) < len(data):
+        raise InputError(f"{hashed[0].place} may be a comment or a sensor; delete it or its #")
+    if hashed:  # the ids begin with #, so a faulty row must not pass for a comment
+        width = len(data[0].cells)
+        data = [row for row in below if not row.is_comment or len(row.cells) == width]
+    return Table(title, header, data)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from mer_planner.formats.documents import Document
-from mer_planner.model import Origin
+from mer_planner.model import InputError, Origin
 
 
 @dataclass(frozen=True)
@@ -18,6 +18,12 @@ class Reading:
     origin: Origin | None = None
     encoding: str | None = None
     sheet: str | None = None
+
+    def refuse(self, kind: str, *options: str) -> None:
+        """Object to any of the `options`, which mean nothing for this `kind` of file."""
+        for option in options:
+            if getattr(self, option) is not None:
+                raise InputError(f"--{option} does not apply to {kind}")
 
 
 @dataclass(frozen=True)

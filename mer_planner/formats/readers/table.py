@@ -1,129 +1,119 @@
-"""Plain tables of id, x, y and perhaps z, as spreadsheets and scripts write them."""
+"""Tables of sensors, as spreadsheets and scripts write them."""
 
 import logging
 import re
-from collections.abc import Iterator
 from pathlib import Path
 
-from mer_planner.formats.readers.columns import NO_DEGREES, Columns
-from mer_planner.formats.readers.rows import NUMBER, Row, Table, split_table
-from mer_planner.formats.text import read_text
-from mer_planner.model import Ball, InputError, Scenario, Sensor
+from mer_planner.formats.readers.cells import NUMBER, is_numeric, to_number
+from mer_planner.formats.readers.columns import HORIZONTAL, Choice, label, listed
+from mer_planner.formats.readers.listing import Listing
+from mer_planner.formats.readers.placement import resemble_degrees
+from mer_planner.formats.readers.rows import Row, Table, split_rows, split_text
+from mer_planner.formats.readers.sensors import source_from_listing
+from mer_planner.formats.readers.source import Reading, Source
+from mer_planner.formats.text import decode, read_bytes
+from mer_planner.model import InputError
 
 logger = logging.getLogger(__name__)
 
-_MAYBE_THOUSANDS = re.compile(r"[-+\u2212]?[1-9][0-9]{0,2},[0-9]{3}")
 _SUMMARY_ROW = re.compile(r"((grand |sub)?totals?|sum|average|mean):?", re.IGNORECASE)
-_ADD_HEADER = "add a header line such as id,x,y or id,x,y,z"
+_NAME_THEM = "name the columns in order, as in --columns id,x,y or --columns id,-,lat,lon"
 
 
-def scenario_from_table(path: Path, ball: Ball | None) -> Scenario:
-    """Read a sensor from each row, and give each of them `ball`."""
-    table = split_table(read_text(path))
-    columns = Columns.named(table.header.cells) if table.header else _guess_columns(table.rows)
-    ids = _ids(table.rows, columns)
-    positions = _positions(table, columns, ids)
-    notices = list(_notices(table, columns))
-    if _resemble_degrees(positions):
-        if table.header is None:
+def read_table(path: Path, reading: Reading) -> Source:
+    """Read text whose cells are separated by commas, semicolons, tabs, bars or spaces."""
+    reading.refuse("a text table", "sheet")
+    text = decode(read_bytes(path), reading.encoding)
+    rows, delimiter = split_text(text, Choice.parse(reading.columns))
+    return source_from_rows(rows, reading, prefers_comma=delimiter == ";")
+
+
+def source_from_rows(
+    rows: list[Row], reading: Reading, *, prefers_comma: bool = False, is_grid: bool = False
+) -> Source:
+    """Read a sensor from each row of data.
+
+    Args:
+        prefers_comma: As in `Listing`.
+        is_grid: Whether cells cannot slip into the next column, so that one may lack a name.
+    """
+    choice = Choice.parse(reading.columns)
+    table = split_rows(rows, choice)
+    if table.header:
+        names = table.header.cells[: None if is_grid else table.header.width]
+    else:
+        if not choice.targets.keys() & HORIZONTAL:
+            choice = _guess_columns(table.rows, reading)
+        first = table.rows[0]
+        names = [""] * (len(first.cells) if reading.columns else max(2, first.width))
+    _check_rows(table.rows, names)
+    listing = Listing(names, table.rows, choice, reading, prefers_comma=prefers_comma)
+    _account_for_the_top(table, listing)
+    return source_from_listing(listing, reading)
+
+
+def _guess_columns(rows: list[Row], reading: Reading) -> Choice:
+    """Without a header, only a few columns of plain metres are safe to guess."""
+    first = rows[0]
+    if first.numbers == 0 or len(first.cells) < 2:
+        raise InputError(
+            f"{first.place}: {listed(first.cells)[:80]!r} is neither a row of id, x, y nor a "
+            f"header that names x and y, or lat and lon; {_NAME_THEM}"
+        )
+    width = max(2, first.width)
+    if width > 4 or reading.columns:
+        raise InputError(f"it has {width} columns and no header that is understood; {_NAME_THEM}")
+    roles = ["x", "y"] if width == 2 else ["id", "x", "y", "z"][:width]
+    for start in range(width - 1):
+        pairs = [row.cells[start : start + 2] for row in rows]
+        if order := _order_of_degrees([pair for pair in pairs if len(pair) == 2]):
+            spec = ["id", "-"][:start] + order + ["-"] * (width - start - 2)
             raise InputError(
-                f"it has no header and its numbers look like degrees: {NO_DEGREES}. "
-                f"If they are metres already, {_ADD_HEADER}"
+                f"it has no header and its numbers look like degrees. If so, give --columns "
+                f"{','.join(spec)} (or swap lat and lon); if they are metres, --columns "
+                f"{','.join(roles)}"
             )
-        notices.append("x and y look like degrees, but are read as metres")
-    if ball is None:
-        raise InputError("a table gives no radio ranges, so it needs a radius (--radius METRES)")
-    scenario = Scenario([Sensor(*sensor, ball) for sensor in zip(ids, positions, strict=True)])
-    for notice in notices:
-        logger.warning("%s: %s", path, notice)
-    return scenario
+    for place, (name, *_), _ in rows if width > 2 else []:
+        if NUMBER.fullmatch(name) and ("." in name or "," in name):
+            raise InputError(f"{place}: {name} may be an id or a coordinate; {_NAME_THEM}")
+    logger.warning("There is no header, so the columns are read as %s.", ", ".join(roles))
+    return Choice.parse(",".join(roles))
 
 
-def _guess_columns(rows: list[Row]) -> Columns:
-    width = max(2, _width(rows[0].cells))
-    if width > 4:
-        raise InputError(f"it has {width} columns and no header; {_ADD_HEADER}")
-    if width == 2:
-        return Columns.named(["x", "y"])
-    for line, (first, *_) in rows:
-        if NUMBER.fullmatch(first) and ("." in first or "," in first):
-            raise InputError(f"line {line}: {first} may be an id or a coordinate; {_ADD_HEADER}")
-    return Columns.named(["id", "x", "y", "z"][:width])
+def _order_of_degrees(pairs: list[list[str]]) -> list[str] | None:
+    if any(is_numeric(cell) and re.search("[°NSW]", cell) for cell in pairs[0]):
+        return ["lon", "lat"] if re.search("[EW]", pairs[0][0]) else ["lat", "lon"]
+    numbers = [list(map(to_number, pair)) for pair in pairs if all(map(NUMBER.fullmatch, pair))]
+    has_fractions = all(any(pair[axis] % 1 for pair in numbers) for axis in (0, 1))
+    if not has_fractions or not resemble_degrees(numbers):
+        return None
+    return ["lon", "lat"] if any(abs(first) > 90 for first, _ in numbers) else ["lat", "lon"]
 
 
-def _width(cells: list[str]) -> int:
-    """Count cells up to the last that is filled: spreadsheets pad their rows."""
-    return max(index for index, cell in enumerate(cells, 1) if cell)
-
-
-def _ids(rows: list[Row], columns: Columns) -> list[str]:
-    """Name each row, having made sure that its cells line up with the columns."""
-    width = _width(columns.names)
-    line_by_id: dict[str, int] = {}
-    for place, (line, cells) in enumerate(rows, 1):
-        if len(cells) < width or any(cells[width:]):
-            raise InputError(
-                f"line {line}: the cells {' | '.join(cells)[:60]!r} do not fit "
-                f"the columns {', '.join(columns.names[:width])}"
-            )
+def _check_rows(rows: list[Row], names: list[str]) -> None:
+    """Make sure that the cells of each row line up with the columns."""
+    width = len(names)
+    for place, cells, _ in rows:
         if _SUMMARY_ROW.fullmatch(cells[0]):
-            raise InputError(f"line {line}: {cells[0]!r} looks like a summary row; delete it")
-        name = str(place) if columns.id is None else cells[columns.id]
-        if not name or "\n" in name:
-            raise InputError(f"line {line}: the id " + ("spans lines" if name else "is empty"))
-        if line_by_id.setdefault(name, line) != line:
+            raise InputError(f"{place}: {cells[0]!r} looks like a summary row; delete it")
+        if len(cells) < width or any(cells[width:]):
+            labels = listed([label(names, index) for index in range(width)])
             raise InputError(
-                f"line {line}: sensor {name!r}: the id is repeated from line {line_by_id[name]}"
+                f"{place}: the cells {' | '.join(cells)[:60]!r} do not fit "
+                + (f"the columns {labels}" if any(names) else f"the first row's {width} columns")
             )
-    return list(line_by_id)
 
 
-def _positions(table: Table, columns: Columns, ids: list[str]) -> list[tuple[float, ...]]:
-    comma_doubt = _doubt_about_commas(table, columns)
-
-    def coordinate(row: Row, name: str, column: int) -> float:
-        cell = row.cells[column]
-        if not NUMBER.fullmatch(cell):
-            cause = f"must be a number, not {cell!r}" if cell else "is empty"
-        elif comma_doubt and "," in cell:
-            cause = f"is {cell!r}, {comma_doubt}; use a decimal point and no thousands separator"
-        else:
-            return float(cell.replace(",", ".").replace("\u2212", "-"))
-        raise InputError(f"line {row.line}: sensor {name!r}: {columns.names[column]} {cause}")
-
-    return [
-        tuple([coordinate(row, name, column) for column in columns.position])
-        for row, name in zip(table.rows, ids, strict=True)
-    ]
-
-
-def _doubt_about_commas(table: Table, columns: Columns) -> str | None:
-    """Say why a comma in this table's numbers cannot be taken for a decimal mark, if so."""
-    cells = [row.cells[column] for row in table.rows for column in columns.position]
-    if any("." in cell for cell in cells):
-        return "but other numbers have a decimal point"
-    with_comma = (cell for cell in cells if "," in cell)
-    if table.delimiter != ";" and all(map(_MAYBE_THOUSANDS.fullmatch, with_comma)):
-        return "where the comma may mark decimals or thousands"
-    return None
-
-
-def _resemble_degrees(positions: list[tuple[float, ...]]) -> bool:
-    """Whether the points are a tight, finely given cluster within the globe's range, off zero."""
-    xs, ys, *_ = zip(*positions, strict=True)
-    smaller, larger = sorted(max(map(abs, values)) for values in (xs, ys))
-    if smaller > 90 or larger > 360:
-        return False
-    spread = max(max(xs) - min(xs), max(ys) - min(ys))
-    fine = any(round(value, 2) != value for value in xs + ys)
-    return fine and spread < min(10, larger / 4)
-
-
-def _notices(table: Table, columns: Columns) -> Iterator[str]:
-    """Own up to every guess, and to everything that was left unread."""
+def _account_for_the_top(table: Table, listing: Listing) -> None:
+    """Make sure that no sensor passes for a title or a header unnoticed."""
     if table.header is None:
-        yield f"no header, so the columns are read as {', '.join(columns.names)}, in metres"
-    elif table.title:
-        yield f"ignored the text above the header on line {table.header.line}"
-    if columns.unused:
-        yield f"ignored the columns {', '.join(map(repr, columns.unused))}"
+        return
+    places = [column.place for role, column in listing.columns.items() if role in HORIZONTAL]
+    for place, cells, _ in table.title:
+        fits = len(cells) == len(table.rows[0].cells)
+        if fits and all(is_numeric(cells[index]) for index in places):
+            raise InputError(f"{place} looks like a sensor, but the header is {table.header.place}")
+    if table.title:
+        logger.warning("Ignored the text above the header on %s.", table.header.place)
+    if not Choice().is_header(table.header.cells):
+        logger.info("Took %s for the header: %s.", table.header.place, listed(listing.names))

@@ -1,0 +1,88 @@
+"""KML and KMZ, as Google Earth and GIS tools write them."""
+
+import logging
+import re
+from pathlib import Path
+from xml.etree.ElementTree import Element
+
+from mer_planner.formats.readers.archive import unpack
+from mer_planner.formats.readers.columns import listed
+from mer_planner.formats.readers.features import Feature, source_from_features
+from mer_planner.formats.readers.markup import add_property, parse_xml, place_of, text_of
+from mer_planner.formats.readers.source import Reading, Source
+from mer_planner.formats.text import read_bytes
+from mer_planner.model import InputError
+
+logger = logging.getLogger(__name__)
+
+_SHAPES = ("Polygon", "LineString", "LinearRing", "Track", "Model")
+_OTHER_FEATURES = ("NetworkLink", "GroundOverlay", "PhotoOverlay")
+_CONTRARY_MODE = {"ground": "absolute", "sea-level": "relativeToGround"}
+
+
+def read_kml(path: Path, reading: Reading) -> Source:
+    """Read the placemarks that are points, in all folders."""
+    return _source(read_bytes(path), reading)
+
+
+def read_kmz(path: Path, reading: Reading) -> Source:
+    """Read the main KML file of an archive."""
+    files = unpack(read_bytes(path), "a KMZ archive", (".kml",))
+    names = [name for name in files if not name.startswith("__MACOSX/")]
+    if not names:
+        raise InputError("there is no .kml file inside it")
+    main, *others = sorted(names, key=lambda name: (name != "doc.kml", name.count("/")))
+    if others:
+        logger.warning("Read %s from the archive, and left out %s.", main, listed(others))
+    return _source(files[main], reading)
+
+
+def _source(data: bytes, reading: Reading) -> Source:
+    reading.refuse("KML", "sheet", "crs")
+    features = []
+    for element in parse_xml(data, reading.encoding, "Placemark").iter():
+        if element.tag == "Placemark":
+            features.append(_placemark(element, reading))
+        elif element.tag in _OTHER_FEATURES:
+            name = {"name": text_of(element, "name")}
+            features.append(Feature(place_of(element), name, [], [element.tag]))
+    return source_from_features(features, reading)
+
+
+def _placemark(placemark: Element, reading: Reading) -> Feature:
+    feature = Feature(place_of(placemark), {"name": text_of(placemark, "name")}, [], [])
+    for element in placemark.iter():
+        if element.tag == "Point":
+            if (mode := text_of(element, "altitudeMode")) == _CONTRARY_MODE.get(
+                reading.heights or ""
+            ):
+                raise InputError(
+                    f"{feature.place}: its altitudeMode is {mode}, which contradicts --heights"
+                )
+            feature.points.append(_coordinates(element))
+        elif element.tag in _SHAPES:
+            feature.shapes.append(element.tag)
+    for element in placemark.iterfind("ExtendedData//*"):
+        if element.tag == "Data":
+            add_property(feature.properties, element.get("name", ""), text_of(element, "value"))
+        elif len(element) == 0 and element.tag not in ("value", "displayName"):
+            name = element.get("name", element.tag)
+            add_property(feature.properties, name, (element.text or "").strip())
+    if "id" in placemark.attrib:
+        feature.properties["placemark_id"] = placemark.attrib["id"]
+    if not feature.points and not feature.shapes:
+        raise InputError(
+            f"{feature.place}: the placemark has no position; give it one or delete it"
+        )
+    return feature
+
+
+def _coordinates(point: Element) -> list[str]:
+    text = text_of(point, "coordinates")
+    values = [value.strip() for value in text.split(",")]
+    # Decimal commas would make four values or more.
+    if len(values) not in (2, 3) or any(re.search(r"\s", value) for value in values):
+        raise InputError(
+            f"{place_of(point)}: coordinates must be lon,lat or lon,lat,alt, not {text[:60]!r}"
+        )
+    return values

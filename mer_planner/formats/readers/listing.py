@@ -1,0 +1,160 @@
+"""Rows of cells under named columns, from any format, and the values in them."""
+
+import logging
+import math
+import re
+from functools import cached_property
+
+import numpy as np
+
+from mer_planner.formats.limits import MAX_SENSORS, check_limit
+from mer_planner.formats.readers.cells import MAYBE_THOUSANDS, is_missing, to_angle, to_number
+from mer_planner.formats.readers.columns import GLOBE, HEIGHTS, Choice, find_columns, label, listed
+from mer_planner.formats.readers.names import unit_size
+from mer_planner.formats.readers.projection import Projection
+from mer_planner.formats.readers.rows import Row
+from mer_planner.formats.readers.source import Reading
+from mer_planner.model import InputError
+from mer_planner.model.bounds import Floats
+
+logger = logging.getLogger(__name__)
+
+_HEMISPHERES = {"lat": "NS", "lon": "EW"}
+_OTHER_ID = "pick another column with --columns id=NAME, or number the sensors with --columns id=-"
+
+
+class Listing:
+    """A sensor to a row. It remembers which columns were read, to say so.
+
+    Attributes:
+        prefers_comma: Whether the format suggests decimal commas, as semicolons do.
+    """
+
+    def __init__(
+        self,
+        names: list[str],
+        rows: list[Row],
+        choice: Choice,
+        reading: Reading,
+        *,
+        prefers_comma: bool = False,
+    ) -> None:
+        check_limit(len(rows), MAX_SENSORS, "sensors")
+        self.names, self.rows, self.prefers_comma = names, rows, prefers_comma
+        self.projection = None if reading.crs is None else Projection(reading.crs)
+        self._empty = {i for i in range(len(names)) if not any(row.cells[i] for row in rows)}
+        self.columns = find_columns(
+            names,
+            choice,
+            empty=self._empty,
+            projected=self.projection is not None and not self.projection.is_geographic,
+            heights=reading.heights or "ignore",
+        )
+        if self.projection and self.projection.is_geographic and "x" in self.columns:
+            self.columns |= {"lon": self.columns.pop("x"), "lat": self.columns.pop("y")}
+        self._used = {"id"}
+        self.ids = self._ids()
+
+    def fault(self, index: int, cause: str) -> InputError:
+        """Blame a row."""
+        return InputError(f"{self.rows[index].place}: sensor {self.ids[index]!r}: {cause}")
+
+    def cells(self, role: str) -> list[str]:
+        """The text in a column."""
+        place = self.columns[role].place
+        return [row.cells[place] for row in self.rows]
+
+    def unit(self, role: str) -> float:
+        """The size of a column's unit."""
+        column = self.columns[role]
+        try:
+            return unit_size(role, column.unit)
+        except InputError as error:
+            raise InputError(
+                f"column {column.name!r}: {error}. Rename it, give its unit as in --columns "
+                f"'{role}(UNIT)={column.place + 1}', or leave it out with --columns {role}=-"
+            ) from None
+
+    def numbers(self, role: str, *, required: bool = False) -> Floats:
+        """The values in a column, in our units. Those that are not given are NaN."""
+        values = np.full(len(self.rows), math.nan)
+        if role not in self.columns:
+            return values
+        self._used.add(role)
+        name, unit, cells = self.columns[role].name, self.unit(role), self.cells(role)
+        if not self.names[self.columns[role].place]:
+            name = f"{role} ({name})"
+        if (letters := f"{role}_hemisphere") in self.columns:
+            self._used.add(letters)
+            cells = [
+                " ".join(pair).strip() for pair in zip(cells, self.cells(letters), strict=True)
+            ]
+        for index, cell in enumerate(cells):
+            try:
+                if role in GLOBE:
+                    values[index] = self._degrees(role, cell, unit)
+                elif required or not is_missing(cell):
+                    values[index] = self._number(role, cell) * unit
+            except InputError as error:
+                raise self.fault(index, f"{name} {error}") from None
+        return values
+
+    def say_what_was_read(self) -> None:
+        """Name the columns that were used, and the others."""
+        used = {role: column for role, column in self.columns.items() if role in self._used}
+        pairs = [role if c.name == role else f"{role} = {c.name}" for role, c in used.items()]
+        numbered = "" if "id" in used else "; the sensors are numbered from 1"
+        places = {column.place for column in used.values()} | self._empty
+        others = [label(self.names, i) for i in range(len(self.names)) if i not in places]
+        ignored = f" Ignored: {listed(others)}." if others else ""
+        logger.info("Columns used: %s%s.%s", listed(pairs), numbered, ignored)
+
+    def _ids(self) -> list[str]:
+        if "id" not in self.columns:
+            return [str(number) for number in range(1, len(self.rows) + 1)]
+        seen: dict[str, Row] = {}
+        for row, cell in zip(self.rows, self.cells("id"), strict=True):
+            if not cell or "\n" in cell:
+                cause = "spans lines" if cell else "is empty"
+                raise InputError(f"{row.place}: the id {cause}; mend it, {_OTHER_ID}")
+            if (first := seen.setdefault(cell + row.suffix, row)) is not row:
+                raise InputError(
+                    f"{row.place}: sensor {cell!r}: the id is repeated from {first.place}; "
+                    f"mend it, {_OTHER_ID}"
+                )
+        return list(seen)
+
+    def _degrees(self, role: str, cell: str, unit: float) -> float:
+        angle = to_angle(cell, _HEMISPHERES[role])
+        if unit != 1 and re.search("[NSEWnsw]", cell):  # its own letter beats the header's
+            return angle
+        if unit < 0 and angle < 0:
+            raise InputError(f"is {cell!r}, with both a minus and a hemisphere in the header")
+        return angle * unit
+
+    def _number(self, role: str, cell: str) -> float:
+        if role == "heading":
+            cell = cell.removesuffix("°")
+        if MAYBE_THOUSANDS.fullmatch(cell):
+            mark, other = (",", ".") if "," in cell else (".", ",")
+            marks = self._decimal_marks
+            if other in marks:
+                cause = f"but other numbers have a decimal {'point' if other == '.' else 'comma'}"
+            elif mark in marks or (mark == ",") == self.prefers_comma:
+                return to_number(cell)
+            else:
+                cause = f"where {mark!r} may mark decimals or thousands"
+            raise InputError(f"is {cell!r}, {cause}; use one decimal mark and no separators")
+        return to_number(cell)
+
+    @cached_property
+    def _decimal_marks(self) -> set[str]:
+        """The marks that beyond doubt stand for decimals somewhere in the table."""
+        marks = set()
+        for role in self.columns.keys() - {"id", *HEIGHTS} | self._used & {*HEIGHTS}:
+            for cell in self.cells(role):
+                if role in GLOBE or not MAYBE_THOUSANDS.fullmatch(cell):
+                    last = cell.rstrip("0123456789")[-1:]
+                    if last in (".", ",") and cell.count(last) == 1:
+                        marks.add(last)
+        return marks

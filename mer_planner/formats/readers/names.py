@@ -1,0 +1,136 @@
+"""What the name of a column says: its role, and its unit."""
+
+import math
+import re
+from functools import lru_cache
+from typing import NamedTuple
+
+from mer_planner.model import InputError
+
+
+def _spelt(*units: tuple[str, float]) -> dict[str, float]:
+    return {name: size for names, size in units for name in names.split()}
+
+
+# Lower-case spellings match in any case, unless marked with a !: B is not b, and M is not m.
+_LENGTH = _spelt(
+    ("m meter meters metre metres", 1),
+    ("km kilometers kilometres", 1000),
+    ("cm", 0.01),
+    ("mm", 0.001),
+    ("ft feet foot", 0.3048),
+    ("ftus usft", 1200 / 3937),
+    ("yd yards", 0.9144),
+    ("mi miles", 1609.344),
+)
+_ANGLE = _spelt(("° deg degree degrees", 1), ("rad radians", 180 / math.pi))
+_TIME = _spelt(
+    ("s sec secs seconds", 1), ("ms", 0.001), ("min mins minutes", 60), ("h hr hours", 3600)
+)
+_ENERGY = _spelt(("j joules", 1), ("mJ", 1e-3), ("uJ µJ μJ", 1e-6), ("nJ", 1e-9), ("kj", 1e3))
+_DATA = _spelt(
+    ("B byte bytes", 1),
+    ("bit bits", 1 / 8),
+    ("kB KB", 1e3),
+    ("MB", 1e6),
+    ("kib", 2**10),
+    ("mib", 2**20),
+)
+_RATE = _spelt(
+    ("bps! b/s! bit/s bits/s", 1),
+    ("kbps! Kbps kb/s! kbit/s", 1e3),
+    ("Mbps mbps! Mb/s mbit/s", 1e6),
+    ("B/s bytes/s", 8),
+    ("kB/s KB/s", 8e3),
+    ("MB/s", 8e6),
+)
+_NORTH, _EAST = _spelt(("n north", 1), ("s south", -1)), _spelt(("e east", 1), ("w west", -1))
+
+
+class Role(NamedTuple):
+    """The names that a column may go by, best first, and the units that it may be in."""
+
+    names: tuple[str, ...]
+    units: dict[str, float]
+
+
+def _axis(axis: str, *others: str) -> Role:
+    word = "(pos|position|loc|location|coord|coordinate|utm|point)"
+    return Role(("|".join([f"{axis}_?{word}?", f"{word}_?{axis}", *others]),), _LENGTH)
+
+
+_THING = "(sensor|node|mote|device|station|stn|site|gateway)"
+ROLES = {
+    "id": Role(("id", f"{_THING}_?(id|name)?", "name|mac(_?address)?|label", ".*_id|.*eui"), {}),
+    "x": _axis("x", "(utm_?)?east(ing)?", "utm_?e"),
+    "y": _axis("y", "(utm_?)?north(ing)?", "utm_?n"),
+    "z": _axis("z"),
+    "lat": Role(("lat|latitude?|breitengrad", ".+_lat|.+latitude|gpslat"), _ANGLE | _NORTH),
+    "lon": Role(
+        ("lon|long|lng|longitude?|längengrad", ".+_(lon|long|lng)|.+longitude|gpslon"),
+        _ANGLE | _EAST,
+    ),
+    "lat_hemisphere": Role(("n_?s|(gps_?)?lat(itude)?_?(hem|hemisphere|dir|ref|n_?s)",), {}),
+    "lon_hemisphere": Role(("e_?w|(gps_?)?lon(g|gitude)?_?(hem|hemisphere|dir|ref|e_?w)",), {}),
+    "elevation": Role(("elevation|elev|ele|altitude|alt", ".+_(elevation|elev|altitude)"), _LENGTH),
+    "height": Role(("height", ".+_height"), _LENGTH),
+    "radius": Role(("radius", "((radio|comm|communication|tx)_?)?(range|radius)"), _LENGTH),
+    "heading": Role(("heading", "azimuth|bearing"), _ANGLE),
+    "beam_width": Role(("beam_?width", "beam(_?angle)?"), _ANGLE),
+    "dwell": Role(("dwell(_?time)?",), _TIME),
+    "fixed_energy": Role(("fixed_?energy",), _ENERGY),
+    "distance_coefficient": Role(("distance_?coefficient",), {}),
+    "path_loss_exponent": Role(("path_?loss_?exponent",), {}),
+    "data_bytes": Role(("data_?bytes|bytes|data_?size",), _DATA),
+    "data_rate": Role(("(data|bit)_?rate",), _RATE),
+    "max_energy": Role(("max_?energy",), _ENERGY),
+}
+_ANY_UNIT = {unit.lower().rstrip("!") for role in ROLES.values() for unit in role.units}
+# These say how a position is written or measured, but not in what unit.
+_REMARK = re.compile(
+    r"(?<![a-z])(wgs[ _]?84|decimal|dec|dd|dms|a\.?s\.?l\.?|a?msl|agl|true)(?![a-z])", re.IGNORECASE
+)
+
+
+class Meaning(NamedTuple):
+    """What a name says. Among the columns of one role, the lowest rank is the best."""
+
+    role: str | None
+    rank: int
+    unit: str
+
+
+@lru_cache(maxsize=4096)
+def meaning(name: str) -> Meaning:
+    """Understand a name such as `Latitude`, `stn_lat`, `Range (km)` or `dwell_min`."""
+    name = _REMARK.sub("", name[:100]).strip(" _#")
+    readings = [(name, "")]
+    if bracketed := re.fullmatch(r"(.*?)[(\[](.*)[)\]]", name, re.DOTALL):
+        readings = [(bracketed[1], bracketed[2].strip(" _,."))]
+    elif suffixed := re.fullmatch(r"(.+?)(?:[\s_/,.]+(?:in[ _])?|(?=°))([^\s_,.]+)", name):
+        stem, unit = suffixed.groups()
+        if unit.lower() in _ANY_UNIT or unit.startswith("°"):
+            readings.append((stem, unit))
+    for stem, unit in readings:
+        for words in (stem, re.sub(r"(?<=[a-z])(?=[A-Z])", "_", stem)):
+            word = re.sub(r"[\W_]+", "_", words.lower()).strip("_")
+            for role, (names, _) in ROLES.items():
+                for rank, pattern in enumerate(names):
+                    if re.fullmatch(pattern, word) and (role != "id" or bracketed or not unit):
+                        return Meaning(role, rank, unit)
+    return Meaning(None, 0, readings[-1][1])
+
+
+def unit_size(role: str, unit: str) -> float:
+    """How many of the role's own units one `unit` is. West and south count backwards."""
+    units = ROLES[role].units
+    if role in ("lat", "lon", "heading"):
+        unit = re.sub(r"(?i)^(°|deg(rees?)?)[\s_]*(?=[nsew])", "", unit)
+    for spelling in (unit, unit + "!", unit.lower()):
+        if spelling in units:
+            return units[spelling]
+    if not unit:
+        return 1.0
+    known = {size: name.rstrip("!") for name, size in reversed(units.items())}
+    choice = f"use {', '.join(reversed(known.values()))}" if known else "it takes none"
+    raise InputError(f"{unit!r} is not a unit of {role}; {choice}")

@@ -1,0 +1,50 @@
+"""Coordinate reference systems other than WGS 84's latitude and longitude."""
+
+import numpy as np
+
+from mer_planner.model import InputError
+from mer_planner.model.bounds import Floats
+
+# Systems are often used somewhat beyond their area, as a UTM zone is for a whole country.
+_SLACK_DEGREES = 5
+
+
+class Projection:
+    """A system in which x is the easting or longitude, whatever order it defines itself."""
+
+    def __init__(self, code: str) -> None:
+        from pyproj import CRS, Transformer
+        from pyproj.exceptions import ProjError
+
+        try:
+            self._crs = CRS.from_user_input(code)
+            self._transformer = Transformer.from_crs(self._crs, "EPSG:4326", always_xy=True)
+        except ProjError:
+            raise InputError(
+                f"the coordinate system {code[:80]!r} is unknown; give a code, as in "
+                "--crs EPSG:32632"
+            ) from None
+        self.name: str = self._crs.name
+        self.is_geographic: bool = self._crs.is_geographic
+        if not self.is_geographic and not self._crs.is_projected:
+            raise InputError(f"{self.name} is neither a map projection nor a system of degrees")
+        self.unit_name: str = self._crs.axis_info[0].unit_name
+        self.unit: float = self._crs.axis_info[0].unit_conversion_factor
+
+    def to_degrees(self, points: Floats) -> Floats:
+        """Turn rows of x and y into rows of latitude and longitude; infinite if impossible."""
+        longitudes, latitudes = self._transformer.transform(*points.T.tolist())
+        return np.column_stack([latitudes, longitudes])
+
+    def covers(self, points: Floats) -> bool:
+        """Whether rows of x and y all lie about where the system is meant to be used."""
+        latitudes, longitudes = self.to_degrees(points).T
+        if not np.isfinite(latitudes).all():
+            return False
+        if self._crs.area_of_use is None:
+            return True
+        west, south, east, north = self._crs.area_of_use.bounds
+        width = east - west if east > west else east - west + 360
+        along = (longitudes - west + _SLACK_DEGREES) % 360 <= width + 2 * _SLACK_DEGREES
+        across = (latitudes >= south - _SLACK_DEGREES) & (latitudes <= north + _SLACK_DEGREES)
+        return bool((along & across).all())
