@@ -3,7 +3,7 @@
 import logging
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
+from dataclasses import astuple, replace
 from pathlib import Path
 
 from mer_planner.formats.exports.briefing import brief
@@ -50,8 +50,7 @@ def export_route(
     if not route.tours or not all(tour.stops for tour in route.tours):
         raise InputError("the route has no tour, or a tour without stops")
     if scenario is not None:
-        origin, robots = route.origin or scenario.origin, route.robots or scenario.fleet
-        route = replace(route, origin=origin, robots=robots)
+        route = _completed(route, scenario)
     _warn_if_far(path, route)
     if kind == ".csv":
         return _write(path, {path: to_csv(route)})
@@ -72,6 +71,18 @@ def _kind(path: Path) -> str:
     return path.suffix.lower()
 
 
+def _completed(route: Route, scenario: Scenario) -> Route:
+    """Fill in what a route file may leave out."""
+    if route.origin and scenario.origin and route.origin != scenario.origin:
+        planned = ",".join(map(str, astuple(route.origin)))
+        raise InputError(
+            "the route was planned for another origin than the scenario's; "
+            f"plan again, or give --origin {planned}"
+        )
+    origin, robots = route.origin or scenario.origin, route.robots or scenario.fleet
+    return replace(route, origin=origin, robots=robots)
+
+
 def _required(origin: Origin | None) -> Origin:
     if origin is None:
         raise InputError(
@@ -87,7 +98,8 @@ def _warn_if_far(path: Path, route: Route) -> None:
         _log.warning(
             "%s: the route lies %.0f km from the origin; if x and y are map coordinates such as "
             "UTM, name them with --crs instead of --origin",
-            *(path, nearest / 1000),
+            path,
+            nearest / 1000,
         )
 
 

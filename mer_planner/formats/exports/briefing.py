@@ -31,10 +31,10 @@ def brief(
             path,
         )
     elif options.firmware != "px4":
-        name = "WPNAV_RADIUS" if any(m.is_flown for m in missions.values()) else "WP_RADIUS"
         _log.info(
-            "%s: ArduPilot ignores a waypoint's own radius; keep %s within the margin, %g m",
-            *(path, name, route.margin),
+            "%s: ArduPilot takes its waypoint radius from a parameter; set that to at most %g m",
+            path,
+            route.margin,
         )
 
 

@@ -93,7 +93,7 @@ def _sensors(scenario: Scenario, route: Route, origin: Origin) -> list[Feature]:
         for number, stop in enumerate(trip.tour.stops)
         for name in stop.sensors
     }
-    places = on_globe(scenario.origin or origin, [sensor.point for sensor in scenario.sensors])
+    places = on_globe(origin, [sensor.point for sensor in scenario.sensors])
     features = []
     for sensor, place in zip(scenario.sensors, places, strict=True):
         facts = {"id": sensor.id, "z": place.z, "reach": rounded(sensor.communication_set.reach)}

@@ -73,6 +73,15 @@ def test_the_other_formats_ask_for_an_origin(field, tmp_path, extension):
     assert not list(tmp_path.iterdir())
 
 
+def test_a_scenario_lends_its_origin_but_never_moves_a_route(field, tmp_path):
+    f = field()
+    f.route = field(None).route
+    assert rows(f.export(tmp_path / "r.csv")[0])[0]["latitude"].startswith("47.3")
+    f.route = field(Origin(1, 2)).route
+    with pytest.raises(InputError, match=r"another origin .* --origin 1\.0,2\.0,0\.0"):
+        f.export(tmp_path / "r.csv")
+
+
 def test_map_coordinates_under_an_origin_get_a_warning(field, tmp_path, warnings):
     field().through(Stop((465000, 5247000, 0), ("a",))).export(tmp_path / "r.gpx")
     assert "5268 km from the origin" in warnings()

@@ -46,7 +46,7 @@ def test_a_rover_drives_from_stop_to_stop(field, path, warnings, caplog):
     assert [w.param1 for w in waypoints] == [0, 3, 3, 3, 0]
     f.assert_at([(home.x, home.y), *placed(waypoints)], [f.points[0], *f.points])
     assert "7 mission items for a rover at 4 m/s" in caplog.text
-    assert "WP_RADIUS within the margin, 2 m" in caplog.text
+    assert "set that to at most 2 m" in caplog.text
     assert not warnings()
     assert {line.count("\t") for line in path.read_text().splitlines()[1:]} == {11}
 
