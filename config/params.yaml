@@ -9,13 +9,21 @@
     seed: 0
     quiet_time: 0.03              # without a change, before planning begins
     default_margin: 0.0           # if the robot has no margin
-    # Each of these overrides the robot block that comes with the sensors.
+    # Each of these overrides what comes with the sensors.
+    # sensor_weight: 1.0
+    # objective: time             # or energy
     # robot:
     #   energy_per_meter: 1.0
     #   start: [0.0, 0.0]
     #   end: [0.0, 0.0]
     #   altitude: 0.0             # or [low, high]
     #   margin: 0.25
+    #   speed: 0.5
+    #   idle_power: 0.0
+    #   battery: 5000.0
+    #   reserve: 0.2
+    #   charge: 4000.0
+    #   count: 1
 
 /**/follower_node:
   ros__parameters:
@@ -54,6 +62,9 @@
 #   ros__parameters:
 #     scenario: field.yaml        # required
 #     radius: 3.0                 # for sensors that have no set
+#     # Every other flag with which `mer plan` reads a file is a parameter too, such as:
+#     origin: [47.37, 8.54]
+#     data_bytes: 100000
 
 /**/example_radio_node:
   ros__parameters:

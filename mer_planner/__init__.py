@@ -30,7 +30,7 @@ if TYPE_CHECKING:
         random_scenario,
     )
     from mer_planner.planning import plan
-    from mer_planner.report import save_plot
+    from mer_planner.report import save_plot, save_report
 
 __version__ = "0.1.0"
 
@@ -58,6 +58,7 @@ __all__ = [
     "plan",
     "random_scenario",
     "save_plot",
+    "save_report",
     "save_route",
     "save_scenario",
 ]

@@ -27,7 +27,7 @@ OPTIONS = {
     "origin": Option("reading", tuple, "LAT,LON[,ALT]", "Where x = y = z = 0 lies on the globe."),
     "encoding": Option("reading", str, "NAME", "The code page of the text, such as cp1252."),
     "sheet": Option("reading", str, "NAME", "The sheet of a workbook."),
-    "start": Option("robot", tuple, "X,Y[,Z]", "The base; LAT,LON for a file in degrees."),
+    "start": Option("robot", tuple, "X,Y[,Z]", "The base. With a file in degrees: LAT,LON."),
     "end": Option("robot", tuple, "X,Y[,Z]", "Where the route finishes, if not at the start."),
     "altitude": Option("robot", tuple, "Z|LOW,HIGH", "The height of the stops."),
     "margin": Option("robot", float, "METRES", "How far inside its sets each stop lies."),

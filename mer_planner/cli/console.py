@@ -21,7 +21,8 @@ _stderr = Console(stderr=True, soft_wrap=True)
 
 class _Notices(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        _say("Note: ", "yellow", record.getMessage())
+        is_warning = record.levelno >= logging.WARNING
+        _say(*(("Warning: ", "yellow") if is_warning else ("Note: ", "cyan")), record.getMessage())
 
 
 @contextmanager

@@ -4,30 +4,116 @@ import os
 from collections.abc import Collection, Iterable
 from pathlib import Path
 
-from mer_planner.formats.files import ROUTE_WRITERS, extension, naming, save_route
+from mer_planner import planning, report
+from mer_planner.formats.exports import EXPORT_EXTENSIONS, ExportOptions, check_export
+from mer_planner.formats.files import (
+    ROUTE_EXTENSIONS,
+    SCENARIO_WRITERS,
+    extension,
+    naming,
+    save_route,
+    save_scenario,
+)
+from mer_planner.mission import read_journal
 from mer_planner.model import InputError, Route, Scenario
-from mer_planner.report.plot import PLOT_EXTENSIONS, save_plot
+from mer_planner.report.plot import PLOT_EXTENSIONS
 
-ROUTE_OUTPUTS = (*ROUTE_WRITERS, *PLOT_EXTENSIONS)
+_BASELINES = ("tsp", "tspn", "three-step")
+_MOST_FOR_BASELINES = 5000  # sensors; the paper's methods have no time limit
 
 
-def check_outputs(
-    outputs: Iterable[Path], extensions: Collection[str], source: Path | None = None
-) -> None:
+class RouteWriter:
+    """Writes a route in several formats, having refused early what it could not write late."""
+
+    def __init__(self, outputs: list[Path], options: ExportOptions, *inputs: Path) -> None:
+        check_outputs(outputs, (*ROUTE_EXTENSIONS, ".html", *PLOT_EXTENSIONS), *inputs)
+        self._outputs = list(dict.fromkeys(outputs))
+        self._options = options
+
+    def check(self, scenario: Scenario) -> None:
+        """Refuse the exports that this scenario cannot have."""
+        for output in self._outputs:
+            if output.suffix.lower() in EXPORT_EXTENSIONS:
+                with naming(output):
+                    check_export(output, scenario, self._options)
+
+    def write(
+        self,
+        scenario: Scenario,
+        route: Route,
+        driven: report.Driven | None = None,
+        *,
+        announce: bool = True,
+    ) -> list[Path]:
+        """Write every output that can be written, and only then complain of the others."""
+        files, faults = [], []
+        # The report comes last, because its baselines take time.
+        for output in sorted(self._outputs, key=lambda path: path.suffix.lower() == ".html"):
+            try:
+                written = self._write(scenario, route, output, driven)
+            except InputError as error:
+                faults.append(str(error))
+                continue
+            files += written
+            for file in written if announce else ():
+                print(f"Wrote {file}", flush=True)
+        if faults:
+            raise InputError("\n".join(faults))
+        return files
+
+    def _write(
+        self, scenario: Scenario, route: Route, output: Path, driven: report.Driven | None
+    ) -> list[Path]:
+        if output.suffix.lower() == ".html":
+            baselines = _baselines(scenario, route)
+            report.save_report(scenario, route, output, baselines=baselines, mission=driven)
+        elif output.suffix.lower() not in PLOT_EXTENSIONS:
+            return save_route(route, output, scenario=scenario, **vars(self._options))
+        elif driven is None:
+            report.save_plot(scenario, route, output)
+        else:
+            report.save_plot(scenario, route, output, track=driven.track, missed=driven.missed)
+        return [output]
+
+
+def driven_in(journal: Path, scenario: Scenario) -> report.Driven:
+    """Read how a mission went."""
+    record = read_journal(journal)
+    progress, known = record.progress, {sensor.id for sensor in scenario.sensors}
+    if progress.route.frame != scenario.frame:
+        frames = f"{progress.route.frame!r}, but the scenario is in {scenario.frame!r}"
+        raise InputError(f"{journal}: the mission was in frame {frames}")
+    for name in sorted(progress.outcomes.keys() - known):
+        raise InputError(f"{journal}: sensor {name!r} is not in the scenario")
+    outcomes = list(progress.outcomes.values())
+    return report.Driven(record.track, outcomes, record.seconds, progress.state.name.lower())
+
+
+def write_scenario(scenario: Scenario, output: Path | None, *inputs: Path) -> None:
+    """Write a scenario, or print it as YAML."""
+    if output is None:
+        print(SCENARIO_WRITERS[".yaml"](scenario), end="")
+        return
+    check_outputs([output], SCENARIO_WRITERS, *inputs)
+    save_scenario(scenario, output)
+    print(f"Wrote {output}")
+
+
+def check_outputs(outputs: Iterable[Path], extensions: Collection[str], *inputs: Path) -> None:
     """Refuse now what could not be written after a long search."""
     for output in outputs:
         with naming(output):
             try:
-                _check_place(output, source)
+                _check_place(output, inputs)
             except OSError as error:
                 raise InputError(f"cannot write it: {error.strerror}") from None
             extension(output, extensions)
 
 
-def _check_place(output: Path, source: Path | None) -> None:
+def _check_place(output: Path, inputs: Iterable[Path]) -> None:
     if output.is_dir():
         raise InputError("it is a folder; give the name of a file")
-    if source and source.exists() and output.exists() and output.samefile(source):
+    if output.exists() and any(path.exists() and output.samefile(path) for path in inputs):
         raise InputError("it is the input, which is never overwritten; choose another name")
     if not output.parent.is_dir():
         raise InputError(f"the folder {output.parent} does not exist")
@@ -35,9 +121,8 @@ def _check_place(output: Path, source: Path | None) -> None:
         raise InputError("cannot write it: Permission denied")
 
 
-def write_route(scenario: Scenario, route: Route, output: Path) -> None:
-    """Write a route file or a plot, by extension."""
-    if output.suffix.lower() in PLOT_EXTENSIONS:
-        save_plot(scenario, route, output)
-    else:
-        save_route(route, output)
+def _baselines(scenario: Scenario, route: Route) -> dict[str, Route | str]:
+    methods = [method for method in _BASELINES if method != route.method]
+    if len(scenario.sensors) > _MOST_FOR_BASELINES:
+        return dict.fromkeys(methods, f"too slow beyond {_MOST_FOR_BASELINES:,} sensors")
+    return planning.compare(scenario, methods, seed=route.seed or 0)

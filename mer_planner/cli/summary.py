@@ -1,32 +1,74 @@
-"""What the commands print on stdout."""
+"""What the commands print on stdout about one route."""
 
-from collections.abc import Mapping
+import json
+import math
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import asdict
+from typing import Any
 
-from rich import box
-from rich.console import Console
-from rich.table import Table
-
-from mer_planner.model import Route
-from mer_planner.report.wording import counted, figure_of
+from mer_planner.model import FirstOrderRadio, Radio, Route, Scenario
+from mer_planner.model.radio import DEFAULT_RADIO
+from mer_planner.report.wording import clock, counted, figure_of
 
 _MOST_FAULTS = 20
+_MOST_ROBOTS = 12
+_SMALL_SHARE = 0.1  # of a sensor's range
 
 
-def print_route(route: Route, seconds: float) -> None:
+def print_route(scenario: Scenario, route: Route, seconds: float) -> None:
     """Sum up a planned route."""
     energy = route.energy
+    parts = {"motion": energy.motion, "idle": energy.idle, "transmission": energy.transmission}
+    split = [f"{name} {figure_of(j)} J" for name, j in parts.items() if j or name != "idle"]
     print(f"Planned {_coverage(route)} with {route.method} in {seconds:.2f} s")
     print(f"  Length  {figure_of(route.length)} m")
-    print(
-        f"  Energy  {figure_of(energy.total)} J (motion {figure_of(energy.motion)} J, "
-        f"transmission {figure_of(energy.transmission)} J)"
-    )
+    print(f"  Time    {clock(route.duration)}")
+    print(f"  Energy  {figure_of(energy.total)} J ({', '.join(split)})")
+    if route.weighted_cost is not None:
+        weight = f"each joule of a sensor counts as {route.sensor_weight:g}"
+        print(f"  Cost    {figure_of(route.weighted_cost)}, if {weight}")
+    print(f"  Radio   {_radios(scenario)}")
+    for line in _trip_lines(route):
+        print(f"  {line}")
     if route.stop_reason == "optimal":
         print("  This route is optimal")
     elif route.lower_bound is not None:
-        print(f"  Not proved optimal; no route takes less than {figure_of(route.lower_bound)} J")
+        bound = figure_of(route.lower_bound) + " J" * (route.weighted_cost is None)
+        print(f"  Not proved optimal; no route takes less than {bound}")
     if route.stop_reason == "cancelled":
         print("  Interrupted: this is the best route found so far")
+    if hint := _hint(scenario, route):
+        print(f"Hint: {hint}")
+
+
+def describe(scenario: Scenario, route: Route | str) -> dict[str, Any]:
+    """Sum up a route for programs, or say why there is none."""
+    if isinstance(route, str):
+        return {"error": route}
+    return {
+        "method": route.method,
+        "sensors": len(scenario.sensors),
+        "stops": stop_count(route),
+        "length": route.length,
+        "duration": route.duration,
+        "energy": asdict(route.energy),
+        "sensor_weight": route.sensor_weight,
+        "weighted_cost": route.cost,
+        "radio": _radios(scenario),
+        "tours": [
+            {key: value for key, value in vars(tour).items() if key != "stops"}
+            for tour in route.tours
+        ],
+        "stop_reason": route.stop_reason,
+        "lower_bound": route.lower_bound,
+        "hint": _hint(scenario, route),
+    }
+
+
+def print_json(value: object) -> None:
+    """Print a value for programs."""
+    print(json.dumps(value, indent=2))
 
 
 def print_verdict(route: Route) -> None:
@@ -42,28 +84,65 @@ def list_faults(faults: list[str]) -> str:
     return counted(len(faults), "fault") + "".join(f"\n  {line}" for line in lines)
 
 
-def print_comparison(routes: Mapping[str, Route]) -> None:
-    """Tabulate the routes, and how far each lies above the best."""
-    best = min(route.energy.total for route in routes.values())
-    table = Table(
-        "Method", box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0)
-    )
-    for heading in ("Stops", "Length m", "Motion J", "Transmission J", "Total J", "Above best"):
-        table.add_column(heading, justify="right", overflow="fold")
-    for method, route in routes.items():
-        energy = route.energy
-        figures = (route.length, energy.motion, energy.transmission, energy.total)
-        is_best = energy.total == best
-        above = "best" if is_best else f"{energy.total / best - 1:.1%}" if best else "-"
-        cells = (method, f"{_stop_count(route):,}", *map(figure_of, figures), above)
-        table.add_row(*cells, style="bold" if is_best else None)
-    Console().print(table)
+def stop_count(route: Route) -> int:
+    """Count the stops at which something is collected."""
+    return sum(bool(stop.sensors) for stop in route.stops)
 
 
 def _coverage(route: Route) -> str:
     sensors = sum(len(stop.sensors) for stop in route.stops)
-    return f"{counted(sensors, 'sensor')} at {counted(_stop_count(route), 'stop')}"
+    return f"{counted(sensors, 'sensor')} at {counted(stop_count(route), 'stop')}"
 
 
-def _stop_count(route: Route) -> int:
-    return sum(bool(stop.sensors) for stop in route.stops)
+def _trip_lines(route: Route) -> Iterator[str]:
+    """Give a line to each robot of a fleet, and to a lone robot with a battery."""
+    trips, is_fleet = route.trips, len(route.robots) > 1
+    for index, robot in enumerate(route.robots[:_MOST_ROBOTS]):
+        tours, facts = trips.get(index, []), []
+        if is_fleet and tours:
+            length, seconds = (sum(t.length for t in tours), sum(t.duration or 0 for t in tours))
+            facts.append(f"{figure_of(length)} m in {clock(seconds)}")
+        if robot.battery is not None and tours:
+            share = max(tour.energy or 0 for tour in tours) / robot.battery
+            facts.append(f"{counted(len(tours), 'trip')} on at most {share:.1%} of the battery")
+        if facts or is_fleet:
+            label = f"{robot.name}:" if is_fleet else "Trips  "
+            yield f"{label} {', '.join(facts) or 'is not needed'}"
+    if len(route.robots) > _MOST_ROBOTS:
+        yield f"and {counted(len(route.robots) - _MOST_ROBOTS, 'more robot')}"
+
+
+def _radios(scenario: Scenario) -> str:
+    """Name the radio model, or each of several with its number of sensors."""
+    radios = {sensor.radio for sensor in scenario.sensors}
+    if len(radios) == 1:
+        radio = radios.pop()
+        fixed = f"{radio.fixed_energy:.3g} + " * bool(radio.fixed_energy)
+        law = f"{fixed}{radio.distance_coefficient:.3g} d^{radio.path_loss_exponent:g}"
+        return f"{_model(radio)}: {law} J over d metres"
+    models = Counter(_model(sensor.radio) for sensor in scenario.sensors)
+    return ", ".join(f"{model} ({count:,})" for model, count in models.most_common())
+
+
+def _model(radio: Radio) -> str:
+    if isinstance(radio, FirstOrderRadio):
+        return f"first-order {radio.radio_model}"
+    return "default coefficients" if radio == DEFAULT_RADIO else "given coefficients"
+
+
+def _hint(scenario: Scenario, route: Route) -> str | None:
+    """The default radio suits ranges of a metre or two. At real ones it forbids their use."""
+    if route.method == "tsp" or any(sensor.radio != DEFAULT_RADIO for sensor in scenario.sensors):
+        return None
+    stop_of = {name: stop.position for stop in route.stops for name in stop.sensors}
+    shares = [
+        math.dist(sensor.point[:2], stop_of[sensor.id][:2]) / reach
+        for sensor in scenario.sensors
+        if (reach := sensor.communication_set.reach) > 0
+    ]
+    if len(shares) < 2 or max(shares) > _SMALL_SHARE:
+        return None
+    return (
+        f"the default radio coefficients pull every stop to within {max(shares):.1%} of its"
+        " sensor's range. For a real radio, give --data-bytes and --data-rate."
+    )

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from mer_planner.formats.documents import dump_json, dump_yaml, parse_json
+from mer_planner.formats.exports import EXPORT_EXTENSIONS, ExportOptions, export_route
 from mer_planner.formats.overrides import Overrides
 from mer_planner.formats.readers import READERS
 from mer_planner.formats.route_file import route_from_document, route_to_document
@@ -20,9 +21,7 @@ SCENARIO_WRITERS: dict[str, Callable[[Scenario], str]] = {
     ".yml": lambda scenario: dump_yaml(scenario_to_document(scenario)),
     ".json": lambda scenario: dump_json(scenario_to_document(scenario)),
 }
-ROUTE_WRITERS: dict[str, Callable[[Route], str]] = {
-    ".json": lambda route: dump_json(route_to_document(route)),
-}
+ROUTE_EXTENSIONS = (".json", *EXPORT_EXTENSIONS)
 
 
 def load_scenario(path: str | PathLike[str], **options: Any) -> Scenario:
@@ -52,10 +51,31 @@ def load_route(path: str | PathLike[str]) -> Route:
         return route_from_document(parse_json(read_text(file)))
 
 
-def save_route(route: Route, path: str | PathLike[str]) -> None:
-    """Write a route as JSON."""
+def save_route(
+    route: Route,
+    path: str | PathLike[str],
+    *,
+    scenario: Scenario | None = None,
+    vehicle: str | None = None,
+    firmware: str | None = None,
+    max_items: int | None = None,
+) -> list[Path]:
+    """Write a route by extension, and return the files: a mission takes one for each trip.
+
+    Args:
+        route: The route.
+        path: A .json file, which `load_route` reads, or an export.
+        scenario: Adds its sensors to an export.
+        vehicle: "rover" or "drone". Default: a rover if the route lies at z = 0.
+        firmware: The autopilot that a mission is for.
+        max_items: How long a mission may be without a warning.
+    """
+    options = ExportOptions(vehicle, firmware, max_items)
     with naming(path) as file:
-        replace_file(file, ROUTE_WRITERS[extension(file, ROUTE_WRITERS)](route))
+        if extension(file, ROUTE_EXTENSIONS) != ".json":
+            return export_route(route, file, scenario, options)
+        replace_file(file, dump_json(route_to_document(route)))
+        return [file]
 
 
 def extension(path: Path, known: Collection[str]) -> str:

@@ -43,21 +43,27 @@ class Overrides:
             robot[key] = source.to_local(vector(key, robot[key]))
         if origin := self.reading.origin:
             document["origin"] = asdict(origin)
-        if not robot:
-            return document
-        for key in ("robot", "robots"):
-            match document.get(key):
-                case list(members):
-                    own = {name: robot[name] for name in robot.keys() - {"count"}}
-                    document[key] = [m | own if isinstance(m, dict) else m for m in members]
-                    if key == "robot":
-                        document["robots"] = document.pop("robot")
-        if isinstance(block := document.get("robot") or {}, dict):
-            document["robot"] = block | robot
+        shared, members = document.get("robot") or {}, document.get("robots")
+        if isinstance(shared, list) and members is None:
+            shared, members = {}, shared
+        if isinstance(members, list):
+            own = {key: value for key, value in robot.items() if key != "count"}
+            document["robots"] = [m | own if isinstance(m, dict) else m for m in members]
+        # Whatever is no mapping is left for the schema to name.
+        document["robot"] = shared | robot if isinstance(shared, dict) else shared
+        document.pop("$schema", None)
         return document
 
     def _part(self, part: Part) -> Document:
         return {name: value for name, value in self._given.items() if OPTIONS[name].part == part}
+
+
+def numbers_in(text: str, name: str, form: str) -> tuple[float, ...]:
+    """Read numbers between commas."""
+    try:
+        return tuple(float(part) for part in text.strip("[]()").split(","))
+    except ValueError:
+        raise InputError(f"{name} must be {form}, not {text!r}") from None
 
 
 def _checked(name: str, value: Any) -> Any:
@@ -67,10 +73,7 @@ def _checked(name: str, value: Any) -> Any:
     if kind in (float, int):
         number(name, value)
     if kind is tuple and isinstance(value, str):
-        try:
-            value = tuple(float(part) for part in value.strip("[]()").split(","))
-        except ValueError:
-            raise InputError(f"{name} must be {OPTIONS[name].metavar}, not {value!r}") from None
+        value = numbers_in(value, name, OPTIONS[name].metavar)
     if name == "altitude" and isinstance(value, tuple | list) and len(value) == 1:
         return value[0]
     return value

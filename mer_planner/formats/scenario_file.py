@@ -46,11 +46,9 @@ def scenario_from_document(document: Document, ball: Ball | None, options: Docum
 
 
 def _with_shared_keys(document: Document) -> Document:
-    """Give each of `robots` what `robot` says and it does not. `robot` may be the list itself."""
-    if isinstance(document.get("robot"), list) and "robots" not in document:
-        document = {("robots" if key == "robot" else key): value for key, value in document.items()}
+    """Give each of `robots` what `robot` says and it does not."""
     shared, robots = document.get("robot") or {}, document.get("robots")
-    if not isinstance(shared, dict) or not isinstance(robots, list):
+    if not isinstance(shared, dict) or not isinstance(robots, list) or not robots:
         return document
     common = {key: value for key, value in shared.items() if key not in ("name", "count")}
     robots = [common | own if isinstance(own, dict) else own for own in robots]

@@ -1,7 +1,6 @@
 """The entry point to all methods. The solvers are imported late: they take a while to load."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import replace
 from numbers import Integral
 
 from mer_planner.model import (
@@ -14,6 +13,10 @@ from mer_planner.model import (
 from mer_planner.model.values import positive
 from mer_planner.planning.budget import Budget
 from mer_planner.planning.methods import COMPARED_METHODS, DEFAULT_METHOD, METHODS
+
+
+class _BeyondMethodError(InputError):
+    """The scenario asks for more than this method does."""
 
 
 def plan(
@@ -48,7 +51,7 @@ def plan(
     if method not in METHODS:
         raise InputError(f"method must be one of {', '.join(METHODS)}, not {method!r}")
     if (count := len(scenario.fleet)) > 1:
-        raise InputError(f"robot: count is {count}, but {method} plans for one robot")
+        raise _BeyondMethodError(f"robot: count is {count}, but {method} plans for one robot")
     seed = _whole_number("seed", seed, 0)
     budget = Budget(on_progress=on_progress, cancelled=cancelled)
     if time_limit is not None:
@@ -71,12 +74,15 @@ def compare(
     *,
     time_limit: float | None = None,
     seed: int = 0,
-) -> dict[str, Route]:
-    """Plan with each of `methods`. A baseline that overruns the battery is still shown."""
-    unlimited = replace(
-        scenario, robot=replace(scenario.robot, battery=None, reserve=0, charge=None)
-    )
-    return {name: plan(unlimited, name, time_limit=time_limit, seed=seed) for name in methods}
+) -> dict[str, Route | str]:
+    """Plan with each of `methods`. One that cannot honour the battery or the fleet says why."""
+    answers: dict[str, Route | str] = {}
+    for method in methods:
+        try:
+            answers[method] = plan(scenario, method, time_limit=time_limit, seed=seed)
+        except _BeyondMethodError as error:
+            answers[method] = str(error)
+    return answers
 
 
 def warm_up() -> None:
@@ -95,7 +101,7 @@ def _whole_number(name: str, value: object, least: int) -> int:
 def _check_battery(scenario: Scenario, route: Route) -> None:
     battery, needed = scenario.robot.budget(0), route.energy.motion + route.energy.idle
     if needed > battery:
-        raise InputError(
+        raise _BeyondMethodError(
             f"robot: the route needs {needed:g} J, which is {needed - battery:g} J more than the "
             f"battery holds, and {route.method} plans a single trip"
         )

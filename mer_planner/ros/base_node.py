@@ -73,6 +73,11 @@ def run(make_node: Callable[[], BaseNode]) -> None:
         rclpy.shutdown()
 
 
+def unchecked(_name: str, value: Any) -> Any:
+    """Leave the check to the model."""
+    return value
+
+
 def flag(name: str, value: object) -> bool:
     """Check for true or false."""
     if not isinstance(value, bool):

@@ -97,7 +97,10 @@ class Network:
         if not self.any_altitude and not any(sensor.point[2] for sensor in sensors):
             sensors = [replace(sensor, position=sensor.position[:2]) for sensor in sensors]
         robot = replace(self.robot, **robot_overrides)
-        return Scenario(sensors, robot, self.frame, self.origin, **self.settings)
+        own = {key: value for key, value in robot_overrides.items() if key != "count"}
+        robots = [replace(member, **own) for member in self.settings.get("robots", ())]
+        settings = {**self.settings, "robots": robots}
+        return Scenario(sensors, robot, self.frame, self.origin, **settings)
 
 
 def listed(names: Iterable[str], limit: int = 10) -> str:

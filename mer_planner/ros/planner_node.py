@@ -1,6 +1,7 @@
 """The planner: sensor messages in, a route out."""
 
 import gc
+import sys
 import time
 from dataclasses import replace
 from functools import partial
@@ -10,11 +11,20 @@ from mer_msgs.action import PlanRoute
 from mer_msgs.msg import Route as RouteMsg
 from nav_msgs.msg import Path
 
-from mer_planner.model import InputError, Robot, Route, Scenario
+from mer_planner.model import Ball, InputError, Robot, Route, Scenario, Sensor
 from mer_planner.model.scenario import rest_of
 from mer_planner.model.values import positive
+from mer_planner.options import OPTIONS, Part
 from mer_planner.planning import DEFAULT_METHOD, METHODS
-from mer_planner.ros.base_node import BaseNode, not_negative, one_of, optional, run, whole_number
+from mer_planner.ros.base_node import (
+    BaseNode,
+    not_negative,
+    one_of,
+    optional,
+    run,
+    unchecked,
+    whole_number,
+)
 from mer_planner.ros.geometry import xyz
 from mer_planner.ros.goals import Goal, serve
 from mer_planner.ros.markers import MarkerPublisher
@@ -22,14 +32,6 @@ from mer_planner.ros.network import Network, listed
 from mer_planner.ros.route_messages import path_to_ros, route_to_ros
 from mer_planner.ros.topics import LATCHED, NetworkListener
 from mer_planner.ros.worker import Answer, Job, Progress, Request, Worker
-
-_ROBOT_PARAMETERS = {
-    "energy_per_meter": "Joules per metre driven.",
-    "start": "Where the route begins, as [x, y] or [x, y, z].",
-    "end": "Where it finishes, if not at the start.",
-    "altitude": "The height of every stop, or [low, high].",
-    "margin": "Metres around each stop that must lie inside its sets.",
-}
 
 
 class PlannerNode(BaseNode):
@@ -54,7 +56,11 @@ class PlannerNode(BaseNode):
         self._default_margin = self.parameter(
             "default_margin", 0.0, not_negative, "The margin in metres, if the robot has none."
         )
-        self._robot_overrides = self._declare_robot()
+        self._robot_overrides = self._declare_overrides("robot", "robot.")
+        self._overrides = self._declare_overrides("scenario", "")
+        # The model checks the values. A start or a battery may yet come with a message.
+        robot = replace(Robot(start=(0, 0), battery=sys.float_info.max), **self._robot_overrides)
+        Scenario([Sensor("any", (0, 0), Ball(0))], robot, **self._overrides)
 
         self._route = self.create_publisher(RouteMsg, "route", LATCHED)
         self._path = self.create_publisher(Path, "path", LATCHED)
@@ -78,16 +84,13 @@ class PlannerNode(BaseNode):
         for goal in list(self._goals):
             self._fail(goal, PlanRoute.Result.CANCELED, "the planner is shutting down")
 
-    def _declare_robot(self) -> dict[str, Any]:
-        overrides: dict[str, Any] = {}
-        for name, description in _ROBOT_PARAMETERS.items():
-            description += " Unset: as the sensor messages say."
-            value = self.parameter(f"robot.{name}", None, lambda _, value: value, description)
-            if value is not None:
-                overrides[name] = value
-        # Robot checks the values. It wants a start for an end, which a message may yet bring.
-        replace(Robot(start=(0, 0)), **overrides)
-        return overrides
+    def _declare_overrides(self, part: Part, prefix: str) -> dict[str, Any]:
+        given = {
+            name: self.parameter(prefix + name, None, unchecked, f"{option.help} Unset: as sent.")
+            for name, option in OPTIONS.items()
+            if option.part == part
+        }
+        return {name: value for name, value in given.items() if value is not None}
 
     def _on_change(self) -> None:
         self._changed_at = time.monotonic()
@@ -162,7 +165,8 @@ class PlannerNode(BaseNode):
 
     def _scenario_of(self, network: Network) -> Scenario:
         margin = network.robot.margin or self._default_margin
-        return network.scenario(**{"margin": margin, **self._robot_overrides})
+        scenario = network.scenario(**{"margin": margin, **self._robot_overrides})
+        return replace(scenario, **self._overrides) if self._overrides else scenario
 
     def _answer(self, goal: Goal, answer: Answer) -> None:
         if isinstance(answer, Route):

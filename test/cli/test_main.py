@@ -1,3 +1,4 @@
+import json
 import logging
 import subprocess
 import sys
@@ -9,6 +10,7 @@ from typer.testing import CliRunner
 from mer_planner import __version__, planning
 from mer_planner.cli.main import app
 from mer_planner.formats import load_route, load_scenario, save_scenario
+from mer_planner.mission import Itinerary, Journal, Outcome, Progress, State
 from mer_planner.model import PlanningError, check_route, random_scenario
 
 
@@ -59,7 +61,7 @@ def test_generate_prints_or_writes_the_same_network():
 @pytest.mark.parametrize(
     ("output", "message"),
     [
-        ("route.gpx", "the extension .gpx is not supported"),
+        ("route.dxf", "the extension .dxf is not supported"),
         ("nowhere/route.json", "the folder nowhere does not exist"),
         (".", "it is a folder"),
         ("field.json", "it is the input"),
@@ -160,3 +162,75 @@ def test_world_refuses_bad_options_and_writes_nothing(options, cause):
     result = mer(f"world field.json {options}")
     assert (result.exit_code, list(Path().glob("a.*"))) == (2, [])
     assert cause in result.stderr
+
+
+def test_json_is_all_that_goes_to_stdout():
+    flags = "pair.csv --radius 1 --start -5,0 --speed 2 --dwell 3 --sensor-weight 0"
+    facts = json.loads(mer(f"plan {flags} -o r.json --json").stdout)
+    assert (facts["sensors"], facts["files"]) == (2, ["r.json"])
+    assert (facts["length"], facts["duration"]) == pytest.approx((28, 14 + 6))
+    assert facts["weighted_cost"] == pytest.approx(28) != facts["energy"]["total"]
+    assert json.loads(mer(f"check {flags} r.json --json").stdout) == {"valid": True, "faults": []}
+    refused = mer("check pair.csv r.json --radius 0.5 --json")
+    assert (refused.exit_code, json.loads(refused.stdout)["valid"]) == (2, False)
+    assert set(json.loads(mer(f"compare {flags} --json").stdout)) == {*planning.COMPARED_METHODS}
+
+
+def test_the_summary_names_the_radio_and_hints_only_when_the_default_wastes_the_range():
+    assert "Hint" not in mer("plan pair.csv --radius 1").stdout
+    wasted = mer("plan pair.csv --radius 50").stdout
+    assert "default coefficients: 1 d^3 J" in wasted
+    assert "within 1.6% of its sensor's range" in wasted
+    real = mer("plan pair.csv --radius 50 --data-bytes 1e6 --data-rate 250000 --sensor-weight 9")
+    assert "first-order free-space: 0.4 + 8e-05 d^2 J" in real.stdout
+    assert "each joule of a sensor counts as 9" in real.stdout
+    assert "Hint" not in real.stdout
+
+
+def test_convert_keeps_the_flags_and_never_overwrites_its_input():
+    flags = "--radius 3 --altitude 1,2 --origin -33.9,18.4 --data-bytes 500 --data-rate 1000"
+    assert mer(f"convert pair.csv {flags} -o pair.yaml").exit_code == 0
+    scenario = load_scenario("pair.yaml")
+    assert (scenario.robot.altitude, scenario.origin.latitude) == ((1, 2), -33.9)
+    assert (scenario.sensors[0].id, scenario.sensors[0].dwell) == ("[red]a", 4)
+    assert "data_bytes: 500" in mer("convert pair.yaml").stdout
+    assert "it is the input" in mer("convert pair.yaml -o pair.yaml").stderr
+
+
+def test_tradeoff_runs_from_a_thrifty_robot_to_thrifty_sensors():
+    flags = "pair.csv --radius 4 --data-bytes 1000 --data-rate 1000"
+    routes = json.loads(mer(f"tradeoff {flags} --json -o curve.svg").stdout)
+    robot = [route["energy"]["motion"] for route in routes]
+    sensors = [route["energy"]["transmission"] for route in routes]
+    assert (robot, sensors) == (sorted(robot), sorted(sensors, reverse=True))
+    assert robot[0] == pytest.approx(4, abs=1e-3)
+    assert robot[-1] > 18
+    assert "<svg" in Path("curve.svg").read_text()
+    assert len(mer(f"tradeoff {flags} --weights 1,1e6").stdout.splitlines()) == 4
+    assert "nothing to trade" in mer("tradeoff pair.csv --radius 0").stderr
+
+
+def test_a_geographic_export_without_an_origin_is_refused_before_planning(monkeypatch):
+    monkeypatch.setattr(planning, "plan", lambda *_, **__: pytest.fail("it planned"))
+    result = mer("plan pair.csv --radius 1 -o route.json -o route.kml")
+    assert (result.exit_code, list(Path().glob("route.*"))) == (2, [])
+    assert "--origin" in result.stderr
+
+
+def test_export_turns_a_stored_route_and_a_journal_into_a_report():
+    flags = "pair.csv --radius 1 --origin 47,8"
+    mer(f"plan {flags} -o route.json")
+    itinerary = Itinerary.of(load_route("route.json"))
+    outcomes = {"b": Outcome("b", False, "flat battery", (9, 0, 0))}
+    Journal(Path("j.jsonl")).record(Progress(itinerary, itinerary, State.PARTIAL, 0, outcomes))
+    names = [f"out.{kind}" for kind in ("csv", "geojson", "kml", "gpx", "plan", "svg", "html")]
+    result = mer(f"export {flags} route.json --journal j.jsonl -o {' -o '.join(names)}")
+    assert (result.exit_code, result.stdout.split()[1::2]) == (0, names)
+    assert "flat battery" in Path("out.html").read_text()
+    stranger = mer("export field.json route.json -o other.html")
+    assert (stranger.exit_code, "fails the check" in stranger.stderr) == (2, True)
+
+
+@pytest.mark.parametrize("command", ["", "plan", "compare", "tradeoff", "convert", "export"])
+def test_help_gives_an_example(command):
+    assert f"\n    mer {command or 'plan'} " in mer(f"{command} --help").stdout

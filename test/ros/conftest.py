@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 import rclpy
+from rcl_interfaces.srv import ListParameters
 from rclpy.action import ActionClient
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
@@ -75,12 +76,28 @@ class Graph:
     def call(self, service, kind=Trigger, **request):
         client = self.node.create_client(kind, service)
         self.until(client.service_is_ready)
+        self._until_known()
         return self.wait(client.call_async(kind.Request(**request)))
 
     def send(self, action, name, feedback=None, **goal):
         client = ActionClient(self.node, action, name)
         self.until(client.server_is_ready)
+        self._until_known()
         return self.wait(client.send_goal_async(action.Goal(**goal), feedback))
+
+    def _until_known(self):
+        """A server drops its answer to a client that it has yet to discover.
+
+        Discovery keeps its order, so once a later client is answered, the earlier ones are known.
+        """
+        for process in self.processes:
+            probe = self.node.create_client(ListParameters, f"{process.name}/list_parameters")
+            asked, deadline = [], time.monotonic() + PATIENCE
+            while process.poll() is None and not any(future.done() for future in asked):
+                assert time.monotonic() < deadline, self.log
+                asked.append(probe.call_async(ListParameters.Request()))
+                self.executor.spin_until_future_complete(asked[-1], timeout_sec=0.3)
+            self.node.destroy_client(probe)
 
     def outcome(self, handle):
         return self.wait(handle.get_result_async())

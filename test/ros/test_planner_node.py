@@ -1,5 +1,6 @@
 import os
 import signal
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -184,3 +185,16 @@ def test_a_search_gives_feedback_and_ends_on_cancel_without_a_new_process(graph)
     graph.wait(handle.cancel_goal_async())
     assert graph.outcome(ask(graph, messages, method="tsp")).result.route.method == "tsp"
     assert worker_of(planner) == worker
+
+
+def test_scenario_node_reads_a_list_in_degrees_with_the_options_of_mer_plan(graph, tmp_path):
+    table = tmp_path / "field.csv"
+    table.write_text("004,47.371,8.541\n1e5,47.372,8.549\nno,47.378,8.543\n")
+    options = {"columns": "id,lat,lon", "radius": 80, "start": [47.37, 8.54], "max_energy": 0.6}
+    options |= {"data_bytes": 1e6, "data_rate": 250_000, "sensor_weight": 50, "idle_power": 3}
+    routes = graph.record(Route, "route")
+    graph.start("scenario_node", scenario=str(table), **options)
+    graph.start("planner_node")
+    graph.until(lambda: routes)
+    expected = plan(load_scenario(table, **options))
+    assert route_from_ros(routes[0]) == replace(expected, sensor_energy={}, seed=None)

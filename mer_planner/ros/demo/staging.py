@@ -1,8 +1,10 @@
 """Fitting the nodes to a scenario. The demo program and the launch files share this."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -32,9 +34,11 @@ def stage(
     *,
     vehicle: str | None = None,
     default_margin: float | None = None,
+    options: Mapping[str, Any] | None = None,
 ) -> Staging:
     """Choose the margin, the vehicle, its speed and its starting point for a scenario file."""
-    scenario = load_scenario(path, radius=radius)
+    options = dict(options or {}) | ({} if radius is None else {"radius": radius})
+    scenario = load_scenario(path, **options)
     notes = []
     follower: dict[str, object] = {}
     if margin is None and scenario.robot.margin == 0 and default_margin:
@@ -60,14 +64,11 @@ def stage(
     vehicle = choose_vehicle(scenario, vehicle)
     across = math.hypot(*np.ptp([*scenario.positions, *ends], axis=0))
     speed = max(scenario.robot.speed, across / _CROSSING_TIME)
-    source: dict[str, object] = {"scenario": str(path.resolve())}
-    if radius is not None:
-        source["radius"] = radius
     follower |= {"vehicle": vehicle, "max_speed": speed, "max_acceleration": speed}
     start = list(starting_point(scenario))
     parameters: dict[str, dict[str, object]] = {
         "planner_node": {"robot.margin": scenario.robot.margin},
-        "scenario_node": source,
+        "scenario_node": {"scenario": str(path.resolve()), **options},
         "follower_node": follower,
         "simulator_node": {"vehicle": vehicle, "start": start, "frame": scenario.frame},
     }

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from mer_planner.model import InputError
 from mer_planner.model.values import metres
+from mer_planner.options import OPTIONS
 from mer_planner.simulation.outset import VEHICLES
 
 
@@ -54,12 +55,20 @@ def _namespace(name: str, text: str) -> str:
     return f"/{text.strip('/')}"
 
 
+# The most needed of scenario_node's options. A params_file can give the rest.
+READING = {
+    "radius": Argument("Metres of range for sensors that have no communication set.", _metres),
+    **{
+        name: Argument(OPTIONS[name].help, lambda _, text: text)
+        for name in ("columns", "crs", "origin", "start")
+    },
+}
 PLANNER = {
     "namespace": Argument("The namespace of the nodes, their topics and tf.", _namespace, "/"),
     "use_sim_time": Argument("true takes the time from /clock. Empty: false.", _flag),
     "params_file": Argument("ROS parameters to lay over the defaults.", _file),
     "scenario": Argument("Any file that `mer plan` reads. Empty: wait for messages.", _file),
-    "radius": Argument("Metres of range for sensors that have no communication set.", _metres),
+    **READING,
     "margin": Argument("Metres, instead of the scenario's margin.", _metres),
     "rviz": Argument("true opens rviz2.", _flag, "false"),
 }

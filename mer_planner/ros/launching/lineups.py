@@ -11,6 +11,7 @@ from typing import Any
 
 from mer_planner.formats import load_scenario
 from mer_planner.model import InputError
+from mer_planner.options import OPTIONS
 from mer_planner.ros.demo.staging import Staging, stage
 from mer_planner.ros.launching import arguments
 from mer_planner.ros.launching.parameters import ParameterFile, Parameters
@@ -21,7 +22,7 @@ _DEFAULT_MARGINS = {"direct": 0.1, "nav2": 0.3}
 # The parameter that each argument sets.
 _TARGETS = {
     "scenario": ("scenario_node", "scenario"),
-    "radius": ("scenario_node", "radius"),
+    **{name: ("scenario_node", name) for name in arguments.READING},
     "margin": ("planner_node", "robot.margin"),
     "driver": ("follower_node", "driver"),
     "vehicle": ("follower_node", "vehicle"),
@@ -113,6 +114,13 @@ class _Draft:
         node, parameter = _TARGETS[argument]
         return self._given.get(argument, self.user.of(node).get(parameter))
 
+    @property
+    def options(self) -> Parameters:
+        """The options with which scenario_node will read the scenario."""
+        own = self.user.of("scenario_node")
+        given = {name: self._given[name] for name in arguments.READING if name in self._given}
+        return {name: own[name] for name in OPTIONS if name in own} | given
+
     def finish(self, nodes: Mapping[str, Parameters]) -> Lineup:
         """Settle the parameters of these nodes, given what the launch file has chosen for them."""
         for node, fitted in nodes.items():
@@ -142,19 +150,19 @@ class _Draft:
 def _source(draft: _Draft) -> dict[str, Parameters]:
     """Read the scenario now, if there is one, so that a bad file starts nothing."""
     if path := draft.chosen("scenario"):
-        scenario = load_scenario(Path(str(path)).expanduser(), radius=draft.chosen("radius"))
+        scenario = load_scenario(Path(str(path)).expanduser(), **draft.options)
         draft.lineup.frame = scenario.frame
         return {"scenario_node": {}}
-    if "radius" in draft.lineup.arguments:
-        raise InputError("radius needs a scenario")
+    for name in sorted(arguments.READING.keys() & draft.lineup.arguments.keys()):
+        raise InputError(f"{name} needs a scenario")
     return {}
 
 
 def _stage(draft: _Draft, config: Path) -> Staging:
     staging = stage(
         Path(str(draft.chosen("scenario") or config / "scenarios" / "mixed.yaml")).expanduser(),
-        draft.chosen("radius"),
-        draft.chosen("margin"),
+        margin=draft.chosen("margin"),
+        options=draft.options,
         vehicle=draft.chosen("vehicle"),
         default_margin=draft.user.of("planner_node").get("default_margin"),
     )

@@ -1,0 +1,65 @@
+"""The arguments and flags that several commands share."""
+
+import inspect
+from collections.abc import Callable
+from functools import wraps
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from mer_planner.options import OPTIONS
+
+_SCENARIO_HELP = (
+    "A scenario (.yaml, .json), or a list of sensors (.csv, .tsv, .txt, .xlsx, .geojson, .kml,"
+    " .kmz, .gpx, .cetsp)."
+)
+
+Options = dict[str, Any]
+Input = Annotated[Path, typer.Argument(metavar="INPUT", help=_SCENARIO_HELP)]
+RouteFile = Annotated[Path, typer.Argument(metavar="ROUTE", help="A route (.json).")]
+TimeLimit = Annotated[
+    float | None, typer.Option(metavar="SECONDS", help="How long to search. Default: by the size.")
+]
+Seed = Annotated[int, typer.Option(metavar="N", help="The seed of all random choices.")]
+Json = Annotated[bool, typer.Option("--json", help="Print the summary as JSON.")]
+Vehicle = Annotated[
+    str | None,
+    typer.Option(metavar="rover|drone", help="Default: a rover if the route lies at z = 0."),
+]
+Firmware = Annotated[
+    str | None, typer.Option(metavar="NAME", help="For missions: ardupilot or px4. Default: both.")
+]
+MaxItems = Annotated[
+    int | None, typer.Option(metavar="N", help="Warn of a mission with more items than this.")
+]
+
+
+def output_flag(description: str) -> Any:
+    """Declare `-o`."""
+    return typer.Option("--output", "-o", metavar="FILE", help=description)
+
+
+def reads_input(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command a flag for each of `OPTIONS`, and hand it their values as `options`."""
+
+    @wraps(command)
+    def with_flags(**given: Any) -> None:
+        options = {name: given.pop(name) for name in OPTIONS}
+        command(**given, options=options)
+
+    signature = inspect.signature(command)
+    own = [parameter for name, parameter in signature.parameters.items() if name != "options"]
+    parameters = [*own, *map(_flag, OPTIONS)]
+    with_flags.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
+    with_flags.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return with_flags
+
+
+def _flag(name: str) -> inspect.Parameter:
+    option = OPTIONS[name]
+    kind: Any = str if option.kind is tuple else option.kind
+    flag = typer.Option(f"--{name.replace('_', '-')}", metavar=option.metavar, help=option.help)
+    return inspect.Parameter(
+        name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=Annotated[kind | None, flag]
+    )

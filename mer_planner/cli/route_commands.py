@@ -1,0 +1,144 @@
+"""The commands that plan. Each imports what it needs when it runs, so that `--help` is quick."""
+
+from pathlib import Path
+from time import perf_counter
+from typing import Annotated
+
+import typer
+
+from mer_planner.cli.flags import (
+    Firmware,
+    Input,
+    Json,
+    MaxItems,
+    Options,
+    Seed,
+    TimeLimit,
+    Vehicle,
+    output_flag,
+    reads_input,
+)
+from mer_planner.planning.methods import DEFAULT_METHOD, METHODS
+
+Outputs = Annotated[
+    list[Path] | None,
+    output_flag(
+        "The route (.json, .csv), a map (.geojson, .kml, .gpx), a mission (.plan, .waypoints), a"
+        " report (.html) or a plot (.png, .svg). May be repeated."
+    ),
+]
+
+
+@reads_input
+def plan(
+    source: Input,
+    outputs: Outputs = None,
+    method: Annotated[
+        str, typer.Option(metavar="NAME", help=f"One of {', '.join(METHODS)}.")
+    ] = DEFAULT_METHOD,
+    time_limit: TimeLimit = None,
+    iteration_limit: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="How many trials to make. With --seed, a run repeats."),
+    ] = None,
+    seed: Seed = 0,
+    as_json: Json = False,
+    vehicle: Vehicle = None,
+    firmware: Firmware = None,
+    max_items: MaxItems = None,
+    *,
+    options: Options,
+) -> None:
+    """Plan a route and sum it up. Ctrl-C ends the search and keeps the best route so far."""
+    from mer_planner import formats, planning
+    from mer_planner.cli import console, summary
+    from mer_planner.cli.outputs import RouteWriter
+    from mer_planner.formats.exports import ExportOptions
+
+    with console.reporting():
+        writer = RouteWriter(outputs or [], ExportOptions(vehicle, firmware, max_items), source)
+        scenario = formats.load_scenario(source, **options)
+        writer.check(scenario)
+        with console.planning(source) as show_progress, console.interruption() as interrupted:
+            began = perf_counter()
+            route = planning.plan(
+                scenario,
+                method,
+                time_limit=time_limit,
+                iteration_limit=iteration_limit,
+                seed=seed,
+                on_progress=show_progress,
+                cancelled=interrupted,
+            )
+        seconds = perf_counter() - began
+        if not as_json:
+            summary.print_route(scenario, route, seconds)
+        files = writer.write(scenario, route, announce=not as_json)
+        if as_json:
+            facts = summary.describe(scenario, route)
+            summary.print_json(facts | {"seconds": seconds, "files": list(map(str, files))})
+
+
+@reads_input
+def compare(
+    source: Input,
+    time_limit: TimeLimit = None,
+    seed: Seed = 0,
+    as_json: Json = False,
+    *,
+    options: Options,
+) -> None:
+    """Show the methods side by side."""
+    from mer_planner import formats, planning
+    from mer_planner.cli import console, summary, tables
+
+    with console.reporting():
+        scenario = formats.load_scenario(source, **options)
+        with console.planning(source):
+            routes = planning.compare(scenario, time_limit=time_limit, seed=seed)
+        if as_json:
+            summary.print_json({name: summary.describe(scenario, r) for name, r in routes.items()})
+        else:
+            tables.print_comparison(routes)
+
+
+@reads_input
+def tradeoff(
+    source: Input,
+    outputs: Annotated[
+        list[Path] | None, output_flag("The plot (.png, .svg). May be repeated.")
+    ] = None,
+    weights: Annotated[
+        str | None,
+        typer.Option(metavar="A,B,...", help="The weights to try. Default: those that matter."),
+    ] = None,
+    time_limit: Annotated[
+        float | None, typer.Option(metavar="SECONDS", help="How long to search at each weight.")
+    ] = None,
+    seed: Seed = 0,
+    as_json: Json = False,
+    *,
+    options: Options,
+) -> None:
+    """Plot the robot's energy against the sensors', to choose a --sensor-weight."""
+    from mer_planner import formats, report
+    from mer_planner.cli import console, summary, tables
+    from mer_planner.cli.outputs import check_outputs
+    from mer_planner.formats.overrides import numbers_in
+    from mer_planner.planning.tradeoff import trade_off
+    from mer_planner.report.plot import PLOT_EXTENSIONS
+
+    with console.reporting():
+        check_outputs(outputs or [], PLOT_EXTENSIONS, source)
+        asked = None if weights is None else numbers_in(weights, "weights", "A,B,...")
+        scenario = formats.load_scenario(source, **options)
+        with console.planning(source) as show_progress:
+            routes = trade_off(scenario, asked, time_limit, seed, show_progress)
+        if as_json:
+            summary.print_json([summary.describe(scenario, route) for route in routes])
+        else:
+            tables.print_tradeoff(routes)
+        for output in outputs or []:
+            report.save_tradeoff(routes, output, chosen=scenario.sensor_weight)
+            if not as_json:
+                print(f"Wrote {output}")

@@ -1,0 +1,68 @@
+"""The scenario's JSON Schema, for editors."""
+
+from typing import Any
+
+from mer_planner.formats.documents import Document
+from mer_planner.formats.schema import FORMAT_VERSION, ScenarioFile
+from mer_planner.model.radio import RADIO_MODELS
+from mer_planner.model.scenario import OBJECTIVES
+from mer_planner.options import OPTIONS
+
+_POINT = {"type": "array", "items": {"type": "number"}, "minItems": 2, "maxItems": 3}
+_TEXT = {"type": ["string", "number", "boolean"]}  # to an editor, 004 and no are not strings
+# What pydantic does not know, because the model checks it.
+_STRICTER: dict[str, Document] = {
+    "format": {"const": FORMAT_VERSION},
+    "objective": {"enum": list(OBJECTIVES)},
+    "radio_model": {"enum": list(RADIO_MODELS)},
+    "vertices": {"type": "array", "items": _POINT, "minItems": 1},
+    **dict.fromkeys(("position", "start", "end", "direction", "semi_axes"), _POINT),
+    **dict.fromkeys(("id", "frame"), _TEXT),
+}
+_DESCRIPTIONS = {
+    **{name: option.help for name, option in OPTIONS.items()},
+    "altitude": "Metres: of the stops, as z or [low, high]; of the origin, above sea level.",
+    "communication_set": "Where the sensor can be heard, relative to its position.",
+    "defaults": "Settings for the sensors that do not give their own.",
+    "direction": "The axis of the cone.",
+    "frame": "The frame of all positions.",
+    "half_angle_deg": "Degrees from the axis to the edge, at most 90.",
+    "id": "Unique text. Default: the sensor's place in the list.",
+    "name": "The robot's name in a fleet, and its ROS namespace.",
+    "position": "Metres east, north and, if given, up.",
+    "radio": "Sending takes fixed_energy + distance_coefficient * d^path_loss_exponent joules.",
+    "radius": "Metres.",
+    "robots": "A fleet. Each robot takes from `robot` what it does not say itself.",
+    "semi_axes": "Metres. Two give a footprint that holds at any height.",
+    "start": "The base, in metres.",
+    "vertices": "Metres from the sensor. Planar ones give a footprint that holds at any height.",
+}
+
+
+def scenario_schema() -> Document:
+    """Describe the scenario file."""
+    schema = ScenarioFile.model_json_schema()
+    for entry in (schema, *schema["$defs"].values()):
+        entry.pop("title")
+        entry.pop("description", None)
+        entry["additionalProperties"] = False
+        entry["properties"] = {key: _key(key, value) for key, value in entry["properties"].items()}
+    schema["properties"]["$schema"] = {"type": "string"}
+    robot = {"anyOf": [{"$ref": "#/$defs/Robot"}, schema["properties"]["robots"]]}
+    schema["properties"]["robot"] = robot
+    dialect = "https://json-schema.org/draft/2020-12/schema"
+    return {"$schema": dialect, "title": "mer_planner scenario", **schema}
+
+
+def _key(name: str, given: Document) -> Document:
+    """Tidy one key: an editor should not suggest null, and should explain the key."""
+    described: dict[str, Any] = {"description": _DESCRIPTIONS.get(name)}
+    described["default"] = given.get("default")
+    branches = [branch for branch in given.get("anyOf", [given]) if branch.get("type") != "null"]
+    kind = _STRICTER.get(name) or (branches[0] if len(branches) == 1 else {"anyOf": branches})
+    merged = kind | described
+    return {
+        key: value
+        for key, value in merged.items()
+        if value is not None and key not in ("title", "discriminator")
+    }
