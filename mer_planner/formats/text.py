@@ -62,7 +62,7 @@ def decode(data: bytes, encoding: str | None = None) -> str:
             name = (marked or encoding or "utf-8").upper()
             raise InputError(f"line {line} is not {name} text; {_NAME_IT}") from None
         text = guess
-    except ValueError:  # from codecs that are not meant for files
+    except UnicodeError:  # from codecs that are not meant for files
         raise InputError(f"it is not {encoding} text; {_NAME_IT}") from None
     # Joining files leaves marks in the middle, and DOS tools end a file with Ctrl-Z.
     text = re.sub(r"\r+\n?", "\n", text.replace("\ufeff", "").rstrip("\x1a"))

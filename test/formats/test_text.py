@@ -5,14 +5,34 @@ from mer_planner.model import InputError
 from mer_planner.storage import replace_file
 
 
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-16-le", "utf-32"])
+def test_unicode_is_recognised_quietly(caplog, encoding):
+    assert text.decode("id\r\nZürich".encode(encoding)) == "id\nZürich"
+    assert not caplog.records
+
+
+def test_a_code_page_is_assumed_aloud_and_can_be_named(caplog):
+    assert text.decode("id\nДлщ".encode("cp1251"), "cp1251") == "id\nДлщ"
+    assert not caplog.records
+    assert text.decode("id\nZürich,1".encode("cp1252")) == "id\nZürich,1"
+    assert "cp1252 (Western European) is assumed: line 2 has 'Zürich'" in caplog.text
+
+
 @pytest.mark.parametrize(
-    ("data", "message"),
-    [("id\nZürich".encode("cp1252"), "line 2 is not UTF-8"), (b"PK\x03\0\0", "not a text file")],
+    ("data", "encoding", "message"),
+    [
+        ("Zürich\n".encode() + "Genève".encode("cp1252"), None, "line 2 is not UTF-8"),
+        (b"PK\x03\0\0", None, "not a text file"),
+        (b"PK\x03\x04\xff", None, "an archive or a workbook"),
+        (b"id", "klingon", "'klingon' is unknown"),
+        (b"id", "zlib", "'zlib' is unknown"),
+        (b"id\xff", "utf-8", "line 1 is not UTF-8"),
+        ("id".encode("utf-16"), "cp1252", "marked as UTF-16"),
+    ],
 )
-def test_bytes_that_would_need_a_guess_are_refused(tmp_path, data, message):
-    (tmp_path / "a").write_bytes(data)
+def test_bytes_that_cannot_be_decoded_are_refused(data, encoding, message):
     with pytest.raises(InputError, match=message):
-        text.read_text(tmp_path / "a")
+        text.decode(data, encoding)
 
 
 def test_a_missing_file_or_folder_is_bad_input(tmp_path):

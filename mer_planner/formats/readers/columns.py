@@ -149,4 +149,5 @@ def label(names: list[str], place: int) -> str:
 def listed(names: list[str], most: int = 20) -> str:
     """Join names for a message, however many and long they are."""
     more = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(" ".join(name[:80].split()) for name in names[:most]) + more
+    text = ", ".join(" ".join(name[:80].split()) for name in names[:most]) + more
+    return "".join(filter(str.isprintable, text))

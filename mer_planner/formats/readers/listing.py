@@ -9,7 +9,7 @@ import numpy as np
 
 from mer_planner.formats.limits import MAX_SENSORS, check_limit
 from mer_planner.formats.readers.cells import MAYBE_THOUSANDS, is_missing, to_angle, to_number
-from mer_planner.formats.readers.columns import GLOBE, HEIGHTS, Choice, find_columns, label, listed
+from mer_planner.formats.readers.columns import GLOBE, Choice, find_columns, label, listed
 from mer_planner.formats.readers.names import unit_size
 from mer_planner.formats.readers.projection import Projection
 from mer_planner.formats.readers.rows import Row
@@ -20,6 +20,9 @@ from mer_planner.model.bounds import Floats
 logger = logging.getLogger(__name__)
 
 _HEMISPHERES = {"lat": "NS", "lon": "EW"}
+_CONTROL = re.compile(r"[\x00-\x08\x0a-\x1f\x7f]")
+# East Asian keyboards type digits and signs of their own.
+_FROM_FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 _OTHER_ID = "pick another column with --columns id=NAME, or number the sensors with --columns id=-"
 
 
@@ -89,14 +92,17 @@ class Listing:
             cells = [
                 " ".join(pair).strip() for pair in zip(cells, self.cells(letters), strict=True)
             ]
-        for index, cell in enumerate(cells):
+        for index, written in enumerate(cells):
+            cell = written if written.isascii() else written.translate(_FROM_FULL_WIDTH)
             try:
                 if role in GLOBE:
                     values[index] = self._degrees(role, cell, unit)
                 elif required or not is_missing(cell):
                     values[index] = self._number(role, cell) * unit
             except InputError as error:
-                raise self.fault(index, f"{name} {error}") from None
+                is_optional = not required and role not in GLOBE
+                hint = f" (--columns {role}=- leaves the column out)" if is_optional else ""
+                raise self.fault(index, f"{name} {error}{hint}") from None
         return values
 
     def say_what_was_read(self) -> None:
@@ -114,8 +120,8 @@ class Listing:
             return [str(number) for number in range(1, len(self.rows) + 1)]
         seen: dict[str, Row] = {}
         for row, cell in zip(self.rows, self.cells("id"), strict=True):
-            if not cell or "\n" in cell:
-                cause = "spans lines" if cell else "is empty"
+            if not cell or _CONTROL.search(cell):
+                cause = "spans lines or holds a control character" if cell else "is empty"
                 raise InputError(f"{row.place}: the id {cause}; mend it, {_OTHER_ID}")
             if (first := seen.setdefault(cell + row.suffix, row)) is not row:
                 raise InputError(
@@ -144,14 +150,14 @@ class Listing:
                 return to_number(cell)
             else:
                 cause = f"where {mark!r} may mark decimals or thousands"
-            raise InputError(f"is {cell!r}, {cause}; use one decimal mark and no separators")
+            raise InputError(f"is {cell!r}, {cause}; write it like 1234 or 1.2340")
         return to_number(cell)
 
     @cached_property
     def _decimal_marks(self) -> set[str]:
         """The marks that beyond doubt stand for decimals somewhere in the table."""
         marks = set()
-        for role in self.columns.keys() - {"id", *HEIGHTS} | self._used & {*HEIGHTS}:
+        for role in self.columns.keys() - {"id"}:
             for cell in self.cells(role):
                 if role in GLOBE or not MAYBE_THOUSANDS.fullmatch(cell):
                     last = cell.rstrip("0123456789")[-1:]

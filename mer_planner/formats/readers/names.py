@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -75,7 +76,7 @@ ROLES = {
     "elevation": Role(("elevation|elev|ele|altitude|alt", ".+_(elevation|elev|altitude)"), _LENGTH),
     "height": Role(("height", ".+_height"), _LENGTH),
     "radius": Role(("radius", "((radio|comm|communication|tx)_?)?(range|radius)"), _LENGTH),
-    "heading": Role(("heading", "azimuth|bearing"), _ANGLE),
+    "heading": Role(("heading", "azimuth|bearing|direction"), _ANGLE),
     "beam_width": Role(("beam_?width", "beam(_?angle)?"), _ANGLE),
     "dwell": Role(("dwell(_?time)?",), _TIME),
     "fixed_energy": Role(("fixed_?energy",), _ENERGY),
@@ -103,7 +104,7 @@ class Meaning(NamedTuple):
 @lru_cache(maxsize=4096)
 def meaning(name: str) -> Meaning:
     """Understand a name such as `Latitude`, `stn_lat`, `Range (km)` or `dwell_min`."""
-    name = _REMARK.sub("", name[:100]).strip(" _#")
+    name = _REMARK.sub("", unicodedata.normalize("NFC", name[:100])).strip(" _#")
     readings = [(name, "")]
     if bracketed := re.fullmatch(r"(.*?)[(\[](.*)[)\]]", name, re.DOTALL):
         readings = [(bracketed[1], bracketed[2].strip(" _,."))]
@@ -121,11 +122,16 @@ def meaning(name: str) -> Meaning:
     return Meaning(None, 0, readings[-1][1])
 
 
+def is_unit(cell: str) -> bool:
+    """Whether a cell holds just a unit, perhaps in brackets."""
+    return cell.strip("()[]").lower() in _ANY_UNIT
+
+
 def unit_size(role: str, unit: str) -> float:
     """How many of the role's own units one `unit` is. West and south count backwards."""
     units = ROLES[role].units
     if role in ("lat", "lon", "heading"):
-        unit = re.sub(r"(?i)^(°|deg(rees?)?)[\s_]*(?=[nsew])", "", unit)
+        unit = re.sub(r"(?i)^(°\s*|deg(rees?)?[\s_]+)(?=[nsew])", "", unit)
     for spelling in (unit, unit + "!", unit.lower()):
         if spelling in units:
             return units[spelling]

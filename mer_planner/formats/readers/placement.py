@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from mer_planner.formats import globe
 from mer_planner.formats.readers.listing import Listing
@@ -105,7 +105,7 @@ def _degrees(listing: Listing) -> Floats:
     return degrees
 
 
-def _on_earth(degrees: Floats) -> Floats:
+def _on_earth(degrees: Floats) -> NDArray[np.bool_]:
     latitudes, longitudes = degrees.T
     return np.asarray((np.abs(latitudes) <= 90) & (longitudes >= -180) & (longitudes <= 360))
 

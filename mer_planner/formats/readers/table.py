@@ -4,9 +4,10 @@ import logging
 import re
 from pathlib import Path
 
-from mer_planner.formats.readers.cells import NUMBER, is_numeric, to_number
+from mer_planner.formats.readers.cells import NUMBER, is_missing, is_numeric, to_number
 from mer_planner.formats.readers.columns import HORIZONTAL, Choice, label, listed
 from mer_planner.formats.readers.listing import Listing
+from mer_planner.formats.readers.names import is_unit
 from mer_planner.formats.readers.placement import resemble_degrees
 from mer_planner.formats.readers.rows import Row, Table, split_rows, split_text
 from mer_planner.formats.readers.sensors import source_from_listing
@@ -41,6 +42,13 @@ def source_from_rows(
     table = split_rows(rows, choice)
     if table.header:
         names = table.header.cells[: None if is_grid else table.header.width]
+        if _holds_units(top := table.rows[0]) and len(table.rows) > 1:
+            units = [cell.strip("()[]") for cell in top.cells] + [""] * len(names)
+            names = [
+                name if is_missing(unit) else f"{name} ({unit})"
+                for name, unit in zip(names, units, strict=False)
+            ]
+            table = table._replace(rows=table.rows[1:])
     else:
         if not choice.targets.keys() & HORIZONTAL:
             choice = _guess_columns(table.rows, reading)
@@ -50,6 +58,11 @@ def source_from_rows(
     listing = Listing(names, table.rows, choice, reading, prefers_comma=prefers_comma)
     _account_for_the_top(table, listing)
     return source_from_listing(listing, reading)
+
+
+def _holds_units(row: Row) -> bool:
+    """Data loggers put a row of units below the header."""
+    return row.numbers == 0 and sum(map(is_unit, row.cells)) >= 2
 
 
 def _guess_columns(rows: list[Row], reading: Reading) -> Choice:
@@ -81,7 +94,7 @@ def _guess_columns(rows: list[Row], reading: Reading) -> Choice:
 
 
 def _order_of_degrees(pairs: list[list[str]]) -> list[str] | None:
-    if any(is_numeric(cell) and re.search("[°NSW]", cell) for cell in pairs[0]):
+    if all(map(is_numeric, pairs[0])) and all(re.search("[°NSEW]", cell) for cell in pairs[0]):
         return ["lon", "lat"] if re.search("[EW]", pairs[0][0]) else ["lat", "lon"]
     numbers = [list(map(to_number, pair)) for pair in pairs if all(map(NUMBER.fullmatch, pair))]
     has_fractions = all(any(pair[axis] % 1 for pair in numbers) for axis in (0, 1))
@@ -116,4 +129,4 @@ def _account_for_the_top(table: Table, listing: Listing) -> None:
     if table.title:
         logger.warning("Ignored the text above the header on %s.", table.header.place)
     if not Choice().is_header(table.header.cells):
-        logger.info("Took %s for the header: %s.", table.header.place, listed(listing.names))
+        logger.warning("Took %s for the header: %s.", table.header.place, listed(listing.names))
