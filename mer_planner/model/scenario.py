@@ -111,10 +111,15 @@ def rest_of(
         raise InputError(f"sensor {name!r} is not in the network")
     robot = scenario.robot
     first, last = robot.endpoints or (None, end)
-    # Without its sensors in space, the rest of a problem must not become a planar one.
+    return share_of(scenario, sensors, replace(robot, start=start or first, end=last))
+
+
+def share_of(scenario: Scenario, sensors: Sequence[Sensor], robot: Robot) -> Scenario:
+    """Leave one robot with some of the sensors."""
+    # Without its sensors in space, a share must not become a planar problem.
     if math.isinf(scenario.altitude_band[0]):
         sensors = [replace(sensor, position=sensor.point) for sensor in sensors]
-    return replace(scenario, sensors=sensors, robot=replace(robot, start=start or first, end=last))
+    return replace(scenario, sensors=sensors, robot=robot, robots=())
 
 
 def _degrees(name: str, value: object, limit: float) -> float:

@@ -3,8 +3,9 @@
 import math
 import os
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TypeVar
@@ -50,6 +51,7 @@ class Budget:
     energy: float = math.inf
     iterations_done: int = 0
     halted: bool = False
+    _iterations_held: float = 0.0
     _polled: float = -math.inf
 
     @property
@@ -61,6 +63,11 @@ class Budget:
     def seconds_left(self) -> float:
         """Seconds until the search has to end."""
         return self.seconds - self.reserve - self.elapsed
+
+    @property
+    def iterations_left(self) -> float:
+        """Trials that each lane may still make."""
+        return max(self.iterations - self._iterations_held - self.iterations_done, 0)
 
     @property
     def is_over(self) -> bool:
@@ -100,12 +107,30 @@ class Budget:
                 self.halted = True
                 raise
 
+    @contextmanager
+    def holding_back(self, share: float) -> Iterator[None]:
+        """Keep this share of what is left for afterwards."""
+        seconds, iterations = (
+            share * max(left, 0) if math.isfinite(left) else 0.0
+            for left in (self.seconds_left, self.iterations_left)
+        )
+        self.reserve += seconds
+        self._iterations_held += iterations
+        yield
+        self.reserve -= seconds
+        self._iterations_held -= iterations
+
+    @contextmanager
+    def unreported(self) -> Iterator[None]:
+        """Say nothing of the energies found meanwhile, which are not those of a valid route."""
+        on_progress, energy, self.on_progress = self.on_progress, self.energy, None
+        yield
+        self.on_progress, self.energy = on_progress, energy
+
     def stint(self, share: float) -> "Stint":
         """Begin a part of the search that takes this share of what is left."""
         if math.isfinite(self.iterations):
-            return Stint(
-                self, math.inf, math.ceil(share * max(self.iterations - self.iterations_done, 0))
-            )
+            return Stint(self, math.inf, math.ceil(share * self.iterations_left))
         return Stint(self, share * self.seconds_left, math.inf)
 
 

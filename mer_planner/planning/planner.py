@@ -50,8 +50,8 @@ def plan(
     """
     if method not in METHODS:
         raise InputError(f"method must be one of {', '.join(METHODS)}, not {method!r}")
-    if (count := len(scenario.fleet)) > 1:
-        raise _BeyondMethodError(f"robot: count is {count}, but {method} plans for one robot")
+    if (count := len(scenario.fleet)) > 1 and method != DEFAULT_METHOD:
+        raise _BeyondMethodError(f"{method} plans for one robot, not {count}; use {DEFAULT_METHOD}")
     seed = _whole_number("seed", seed, 0)
     budget = Budget(on_progress=on_progress, cancelled=cancelled)
     if time_limit is not None:
@@ -62,7 +62,8 @@ def plan(
     from mer_planner.planning.solvers import solve
 
     route = solve(scenario, method, seed, budget, previous)
-    _check_battery(scenario, route)
+    if method != DEFAULT_METHOD:
+        _check_battery(scenario, route)
     if faults := check_route(scenario, route):
         raise PlanningError(f"{method} produced a wrong route: {faults[0]}")
     return route
@@ -102,6 +103,6 @@ def _check_battery(scenario: Scenario, route: Route) -> None:
     battery, needed = scenario.robot.budget(0), route.energy.motion + route.energy.idle
     if needed > battery:
         raise _BeyondMethodError(
-            f"robot: the route needs {needed:g} J, which is {needed - battery:g} J more than the "
-            f"battery holds, and {route.method} plans a single trip"
+            f"{route.method} plans a single trip, and that needs {needed:g} J: "
+            f"{needed - battery:g} J more than the battery allows; use {DEFAULT_METHOD}"
         )

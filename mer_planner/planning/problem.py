@@ -80,7 +80,7 @@ class Problem:
         problem = cls(
             centre=centre,
             positions=scenario.positions - centre,
-            ends=np.reshape(scenario.robot.endpoints or (), (-1, 3)) - centre,
+            ends=np.reshape(scenario.fleet[0].endpoints or (), (-1, 3)) - centre,
             regions=table,
             reaches=reaches,
             inner=inner,
@@ -89,7 +89,7 @@ class Problem:
             coefficients=scenario.sensor_weight
             * np.array([r.distance_coefficient for r in radios]),
             exponents=np.array([radio.path_loss_exponent for radio in radios]),
-            energy_per_meter=scenario.robot.energy_per_meter,
+            energy_per_meter=scenario.fleet[0].energy_per_meter,
         )
         for index in np.flatnonzero(np.isinf(problem.transmission(nearest))).tolist():
             raise InputError(

@@ -23,7 +23,7 @@ def refined(problem: Problem, seed: int, budget: Budget) -> Solution:
     """Find a route of little energy within the budget."""
     if problem.energy_per_meter == 0:
         return Solution(_order(problem, problem.nearest, seed, budget, 1.0, 5), problem.nearest)
-    return _improved(problem, _three_steps(problem, seed, budget), seed, budget)
+    return improved(problem, three_steps(problem, seed, budget), seed, budget)
 
 
 def mended(
@@ -35,7 +35,7 @@ def mended(
     budget.iterations = min(
         budget.iterations, _MENDING_ITERATIONS * len(focus), usual_iterations(problem)
     )
-    return _improved(problem, start, seed, budget, focus)
+    return improved(problem, start, seed, budget, focus)
 
 
 def usual_iterations(problem: Problem) -> int:
@@ -43,7 +43,7 @@ def usual_iterations(problem: Problem) -> int:
     return min(400 * len(problem), 200_000 + 15 * len(problem))
 
 
-def _improved(
+def improved(
     problem: Problem, start: Solution, seed: int, budget: Budget, focus: Indices | None = None
 ) -> Solution:
     """Search from `start`, place the stops of the outcome exactly, and never return worse."""
@@ -66,7 +66,7 @@ def _placed(problem: Problem, order: Indices) -> Solution:
     return Solution(order, place_stops(problem, order))
 
 
-def _three_steps(problem: Problem, seed: int, budget: Budget) -> Solution:
+def three_steps(problem: Problem, seed: int, budget: Budget) -> Solution:
     """Take the paper's steps, with as much effort on the tours as the sets leave worthwhile."""
     began = budget.elapsed
     order = _order(problem, problem.nearest, seed, budget, 0.02, 2)

@@ -35,26 +35,41 @@ class Solution:
         return problem.energy(self.order, self.offsets)
 
     def tour(self, scenario: Scenario, problem: Problem) -> Tour:
-        """Lay out the stops, with one stop for the sensors whose points coincide."""
-        points, nearby = scenario.positions + self.offsets, _SAME_PLACE * problem.leashes + _SLACK
-        if scenario.fixed_altitude is not None:
-            points[:, 2] = scenario.fixed_altitude
-        table, (low, high) = problem.regions, scenario.altitude_band
-        for end in scenario.robot.endpoints or ():
-            is_near = np.linalg.norm(points - end, axis=1) <= nearby
-            if is_near.any() and low <= end[2] <= high:
-                points[is_near & (table.excess(end - scenario.positions) <= _SLACK)] = end
+        """Lay out the stops of the only robot."""
+        return lay_out(scenario, problem, self, scenario.robot.endpoints)
 
-        order = self.order if scenario.robot.endpoints else _after_longest_leg(self.order, points)
-        hosts, positions = np.empty_like(order), scenario.positions.copy()
-        _share_stops(table.rows, table.first, positions, points, nearby, order, hosts)
-        stops = []
-        for group in np.split(order, np.flatnonzero(np.diff(hosts[order])) + 1):
-            x, y, z = points[hosts[group[0]]].tolist()
-            sensors = [scenario.sensors[index] for index in group]
-            names = tuple(sensor.id for sensor in sensors)
-            stops.append(Stop((x, y, z), names, math.fsum(sensor.dwell for sensor in sensors)))
-        return Tour.through(_with_ends(stops, scenario.robot.endpoints))
+
+def lay_out(
+    scenario: Scenario, problem: Problem, trip: Solution, endpoints: tuple[Point, Point] | None
+) -> Tour:
+    """Lay out a trip to some or all sensors, with one stop for those whose points coincide."""
+    sensors, order = trip.order, np.arange(len(trip.order))
+    if endpoints and not len(sensors):
+        return Tour.through(Stop(point) for point in dict.fromkeys(endpoints))
+    positions, table = scenario.positions[sensors], problem.regions.select(sensors)
+    points, nearby = (
+        positions + trip.offsets[sensors],
+        _SAME_PLACE * problem.leashes[sensors] + _SLACK,
+    )
+    if scenario.fixed_altitude is not None:
+        points[:, 2] = scenario.fixed_altitude
+    low, high = scenario.altitude_band
+    for end, inwards in zip(endpoints or (), (order, order[::-1]), strict=False):
+        is_near = np.linalg.norm(points - end, axis=1) <= nearby
+        if is_near.any() and low <= end[2] <= high:
+            is_near &= table.excess(end - positions) <= _SLACK
+            points[inwards[np.logical_and.accumulate(is_near[inwards])]] = end
+
+    order = order if endpoints else _after_longest_leg(order, points)
+    hosts = np.empty_like(order)
+    _share_stops(table.rows, table.first, positions, points, nearby, order, hosts)
+    stops = []
+    for group in np.split(order, np.flatnonzero(np.diff(hosts[order])) + 1):
+        x, y, z = points[hosts[group[0]]].tolist()
+        served = [scenario.sensors[index] for index in sensors[group]]
+        names = tuple(sensor.id for sensor in served)
+        stops.append(Stop((x, y, z), names, math.fsum(sensor.dwell for sensor in served)))
+    return Tour.through(_with_ends(stops, endpoints))
 
 
 def _after_longest_leg(order: Indices, points: Floats) -> Indices:

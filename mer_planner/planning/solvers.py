@@ -4,7 +4,7 @@ import math
 import time
 from dataclasses import replace
 
-from mer_planner.model import Route, Scenario
+from mer_planner.model import Route, Scenario, Tour
 from mer_planner.planning import three_step
 from mer_planner.planning.budget import Budget
 from mer_planner.planning.exact import GAP, branch_and_bound
@@ -13,6 +13,8 @@ from mer_planner.planning.problem import Problem
 from mer_planner.planning.refined import is_trivial, mended, refined, usual_iterations
 from mer_planner.planning.replan import carry_over
 from mer_planner.planning.solution import Solution
+from mer_planner.planning.trips.scheduling import schedule, tours_of
+from mer_planner.planning.trips.standing import keeping_shares
 
 _PAPERS_METHODS = {
     "three-step": three_step.three_step,
@@ -34,12 +36,15 @@ def solve(
     problem = Problem.of(scenario)
     # Laying out the stops and checking them takes about as long as that did.
     budget.reserve = 1.7 * (budget.elapsed - began)
+    idle_power = min(robot.idle_power for robot in scenario.fleet)
     budget.fixed_energy = math.fsum(
-        scenario.sensor_weight * sensor.radio.fixed_energy
-        + scenario.robot.idle_power * sensor.dwell
+        scenario.sensor_weight * sensor.radio.fixed_energy + idle_power * sensor.dwell
         for sensor in scenario.sensors
     )
 
+    if method == "refined" and (len(scenario.fleet) > 1 or scenario.robot.battery is not None):
+        tours, reason = _trips(scenario, problem, seed, budget, previous)
+        return replace(Route.of(scenario, method, tours), seed=seed, stop_reason=reason)
     if method in _PAPERS_METHODS:
         solution, reason = _PAPERS_METHODS[method](problem, seed), "finished"
     elif method == "exact":
@@ -56,17 +61,41 @@ def solve(
 def _refined(
     scenario: Scenario, problem: Problem, seed: int, budget: Budget, previous: Route | None
 ) -> tuple[Solution, str]:
-    reason = "iteration_limit" if math.isfinite(budget.iterations) else "time_limit"
     if previous is not None and (carried := carry_over(scenario, problem, previous)):
         solution, reason = mended(problem, *carried, seed, budget), "finished"
     else:
-        if math.isinf(min(budget.seconds, budget.iterations)):
-            budget.iterations, budget.stops_when_easy = usual_iterations(problem), True
-            reason = "finished"
+        reason = _settle_limit(problem, budget)
         solution = refined(problem, seed, budget)
-    if is_trivial(problem, solution):
-        return solution, "finished"
-    return solution, "cancelled" if budget.halted else "time_limit" if budget.is_over else reason
+    return solution, "finished" if is_trivial(problem, solution) else _why_ended(budget, reason)
+
+
+def _trips(
+    scenario: Scenario, problem: Problem, seed: int, budget: Budget, previous: Route | None
+) -> tuple[list[Tour], str]:
+    def plan_share(share: Scenario, time: float) -> Route:
+        seconds = time * max(budget.seconds_left, 0.0)
+        own = Budget(seconds, budget.iterations, cancelled=budget.cancelled)
+        return solve(share, "refined", seed, own, None)
+
+    is_fleet = len(scenario.fleet) > 1
+    if is_fleet and previous and (tours := keeping_shares(scenario, previous, plan_share)):
+        return tours, "finished"
+    reason = _settle_limit(problem, budget)
+    return tours_of(scenario, problem, schedule(scenario, problem, seed, budget)), _why_ended(
+        budget, reason
+    )
+
+
+def _settle_limit(problem: Problem, budget: Budget) -> str:
+    """Choose the effort if the caller has not, and name the limit that will end the search."""
+    if math.isinf(min(budget.seconds, budget.iterations)):
+        budget.iterations, budget.stops_when_easy = usual_iterations(problem), True
+        return "finished"
+    return "iteration_limit" if math.isfinite(budget.iterations) else "time_limit"
+
+
+def _why_ended(budget: Budget, limit: str) -> str:
+    return "cancelled" if budget.halted else "time_limit" if budget.is_over else limit
 
 
 def _exact(problem: Problem, seed: int, budget: Budget) -> tuple[Solution, str]:

@@ -55,7 +55,7 @@ def test_its_running_total_is_the_energy_of_a_feasible_tour(
         scenario = replace(discs(120, 2), robot=scenario.robot)
     problem = Problem.of(scenario)
     start = three_step(problem, 0)
-    searcher = Searcher(problem, sites_of(problem), start, new_dice(0), Budget())
+    searcher = Searcher.of(problem, sites_of(problem), start, new_dice(0), Budget())
     searcher.cool(
         Budget(iterations=2000).stint(1), start.order, temperature, temperature, keep_best=True
     )

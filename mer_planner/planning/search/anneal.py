@@ -15,25 +15,38 @@ from mer_planner.planning.search.draft import (
     stir,
     take_back,
 )
+from mer_planner.planning.search.ledger import (
+    KEPT_SURCHARGE,
+    PENALTY,
+    SQUEEZE,
+    SURCHARGE,
+    Ledger,
+    has_trips,
+    survey,
+)
 from mer_planner.planning.search.repair import repair
 from mer_planner.planning.search.ruin import cut_strings, reconnect
 from mer_planner.planning.search.sites import Sites
 
-SENSORS_PER_ITERATION = 64
+SENSORS_PER_ITERATION, SURVEYED_PER_ITERATION = 64, 500
 _RECONNECTING = 0.6  # share of the trials
 _GRAIN = 0.1  # of the temperature: smaller gains are not worth chasing from corner to corner
 
 
 @kernel
 def anneal(
-    sites: Sites, draft: Draft, dice: Dice, seeds: Indices, temperature: float
+    sites: Sites, draft: Draft, ledger: Ledger, dice: Dice, seeds: Indices, temperature: float
 ) -> tuple[int, int]:
     """Make a trial near each of `seeds`, and keep it if it is better or, by chance, not much worse.
 
     It ends after as many iterations as there are seeds. Returns the trials and the iterations.
     """
-    trials, iterations = 0, 0
+    trials, iterations, state = 0, 0, ledger.state
+    if has_trips(ledger):
+        state[KEPT_SURCHARGE] = survey(ledger, draft)
     while iterations < len(seeds):
+        if has_trips(ledger):
+            state[SQUEEZE] = state[PENALTY] * max(2 * uniform(dice) - 1, 0.0) ** 2
         allowance = -temperature * math.log(1 - uniform(dice))
         begin(draft)
         first, last, is_whole = NONE, NONE, True
@@ -41,18 +54,22 @@ def anneal(
             first, last, is_whole = reconnect(sites, draft, dice, seeds[trials])
         else:
             cut_strings(sites, draft, dice, seeds[trials])
-        if is_whole and repair(sites, draft, dice, allowance, _GRAIN * temperature):
+        if is_whole and repair(sites, draft, ledger, dice, allowance, _GRAIN * temperature):
             keep(draft)
+            state[KEPT_SURCHARGE] = state[SURCHARGE]
         else:
             take_back(draft)
             if first != NONE:
                 reverse(draft, last, first)
         trials, iterations = trials + 1, iterations + _iterations(draft)
+        iterations += len(ledger.trip_of) // SURVEYED_PER_ITERATION
     return trials, iterations
 
 
 @kernel
-def straighten(sites: Sites, draft: Draft, dice: Dice, sensors: Indices, allowance: float) -> int:
+def straighten(
+    sites: Sites, draft: Draft, ledger: Ledger, dice: Dice, sensors: Indices, allowance: float
+) -> int:
     """Turn corners that do not bend the tour into riders, and move none.
 
     Like `anneal`, it may end before the last of `sensors`. Returns how many it has tried.
@@ -61,7 +78,7 @@ def straighten(sites: Sites, draft: Draft, dice: Dice, sensors: Indices, allowan
     while iterations < len(sensors):
         begin(draft)
         stir(draft, sensors[trials])
-        if repair(sites, draft, dice, allowance, math.inf):
+        if repair(sites, draft, ledger, dice, allowance, math.inf):
             keep(draft)
         else:
             take_back(draft)

@@ -2,7 +2,8 @@
 
 Only the sensors that bend the tour are corners of it, in a doubly linked ring. The others ride:
 they are served in passing, on a leg, and do not hold it in place. Each corner lists the riders of
-the leg that leaves it. Nodes beyond the sensors are the start and the end, which never move.
+the leg that leaves it. Nodes beyond the sensors are ends, which never move. They come in pairs,
+that join the finish of a trip to the start of the next, or of the same.
 """
 
 from typing import NamedTuple
@@ -77,20 +78,21 @@ def is_corner(draft: Draft, node: int) -> bool:
 
 @inlined
 def is_end(draft: Draft, node: int) -> bool:
-    """Whether the node is the start or the end."""
+    """Whether the node is a start or a finish."""
     return bool(node >= draft.counts[SENSORS])
 
 
 @inlined
 def is_driven(draft: Draft, corner: int) -> bool:
-    """Whether a real leg leaves this corner, and not the link that closes the ring at the ends."""
-    return not (is_end(draft, corner) and is_end(draft, draft.links[corner, NEXT]))
+    """Whether a real leg leaves this corner, and not the link within a pair of ends."""
+    end = corner - draft.counts[SENSORS]
+    return bool(end < 0 or draft.links[corner, NEXT] != draft.counts[SENSORS] + (end ^ 1))
 
 
 @inlined
 def is_removable(draft: Draft, corner: int) -> bool:
     """Whether the ring can do without this corner."""
-    # With ends, one sensor must stay, or the leg between them would pass for the closing link.
+    # With one pair of ends a sensor must stay, or the leg between them would pass for their link.
     return not is_end(draft, corner) and bool(draft.counts[CORNERS] > 3)
 
 

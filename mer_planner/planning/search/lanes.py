@@ -1,8 +1,10 @@
 """How the search uses its time and its cores."""
 
 import math
+from collections.abc import Callable
 from functools import partial
 from itertools import pairwise
+from typing import TypeVar
 
 import numpy as np
 
@@ -14,12 +16,14 @@ from mer_planner.planning.search.searcher import Searcher
 from mer_planner.planning.search.sites import sites_of
 from mer_planner.planning.solution import Solution
 
+Rival = TypeVar("Rival", bound=Searcher)
+
 # Temperatures, in mean legs.
 _FROZEN, _COLD, _HOTTEST = 0.003, 0.025, 0.5
 _HEAT = 0.02  # for one trial a corner; it grows with the root of their number
 _TRIALS_PER_SECOND = 80_000  # only to choose temperatures, so it need not be exact
 _DEEPEST = 5000  # trials per corner, beyond which a fresh start does more than slower cooling
-_MOST_FOR_RIVALS = 2000  # sensors
+MOST_FOR_RIVALS = 2000  # sensors
 _STRETCH_STAGES = 8
 _SAME = 1e-3  # relative difference in energy below which two tours count as one
 
@@ -28,23 +32,23 @@ def search(
     problem: Problem, start: Solution, seed: int, budget: Budget, focus: Indices | None = None
 ) -> list[Solution]:
     """Improve on `start`, everywhere or just around the sensors in `focus`."""
-    if focus is None and len(problem) > _MOST_FOR_RIVALS:
+    if focus is None and len(problem) > MOST_FOR_RIVALS:
         return [_by_stretches(problem, start, seed, budget)]
-    return _by_rivals(problem, start, seed, budget, start.order if focus is None else focus)
+    seeds = start.order if focus is None else focus
+    make = partial(Searcher.of, problem, sites_of(problem), start)
+    return [
+        rival.best() for rival in cool_rivals(make, seeds, len(seeds) / len(problem), seed, budget)
+    ]
 
 
-def _by_rivals(
-    problem: Problem, start: Solution, seed: int, budget: Budget, seeds: Indices
-) -> list[Solution]:
-    """Let each lane anneal the whole tour by itself."""
-    sites = sites_of(problem)
+def cool_rivals(
+    make: Callable[[Dice, Budget], Rival], seeds: Indices, extent: float, seed: int, budget: Budget
+) -> list[Rival]:
+    """Let each lane anneal by itself, around `seeds`, which are that `extent` of all sensors."""
     rivals = budget.run(
-        [
-            partial(Searcher, problem, sites, start, new_dice(seed, lane), budget)
-            for lane in range(budget.lanes)
-        ]
+        [partial(make, new_dice(seed, lane), budget) for lane in range(budget.lanes)]
     )
-    size = rivals[0].corners * rivals[0].iterations_per_trial * len(seeds) / len(problem)
+    size = rivals[0].corners * rivals[0].iterations_per_trial * extent
     depth, left = _expected_trials(budget) / size, 1.0
 
     def cool(share: float, hot: float, cold: float) -> None:
@@ -61,12 +65,12 @@ def _by_rivals(
         came_back = all(abs(rival.energy - record) <= _SAME * record for rival in rivals)
         if budget.is_over or (budget.stops_when_easy and came_back and number > 0):
             break
-    return [rival.best() for rival in rivals]
+    return rivals
 
 
 def _expected_trials(budget: Budget) -> float:
     if math.isfinite(budget.iterations):
-        return max(budget.iterations - budget.iterations_done, 0)
+        return budget.iterations_left
     return max(budget.seconds_left, 0.0) * _TRIALS_PER_SECOND
 
 
@@ -132,7 +136,7 @@ def _cool(
     part: Problem, offsets: Floats, dice: Dice, stint: Stint, hot: float, cold: float
 ) -> tuple[Solution, int]:
     order = np.arange(len(part))
-    searcher = Searcher(part, sites_of(part), Solution(order, offsets), dice, stint.budget)
+    searcher = Searcher.of(part, sites_of(part), Solution(order, offsets), dice, stint.budget)
     trials = searcher.cool(
         stint, np.roll(order, int(dice[0]) % len(part)), hot, cold, keep_best=False
     )

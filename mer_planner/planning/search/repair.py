@@ -29,6 +29,16 @@ from mer_planner.planning.search.draft import (
     serve,
     stir,
 )
+from mer_planner.planning.search.ledger import (
+    KEPT_SURCHARGE,
+    Ledger,
+    book,
+    dwell_of,
+    has_trips,
+    price,
+    quote,
+    survey,
+)
 from mer_planner.planning.search.sites import FLOOR, RIDE_RANGE, SPAN, Sites
 from mer_planner.planning.vectors import add, distance, load, norm, subtract
 
@@ -42,19 +52,25 @@ _BLINK = 0.01  # the chance to overlook a leg, so that the same ruin has several
 
 
 @compiled
-def repair(sites: Sites, draft: Draft, dice: Dice, allowance: float, grain: float) -> bool:
+def repair(
+    sites: Sites, draft: Draft, ledger: Ledger, dice: Dice, allowance: float, grain: float
+) -> bool:
     """Serve every sensor for a change in energy below `allowance`, or give up."""
     farthest_first = uniform(dice) < 0.5
     for round_ in range(_MOST_ROUNDS):
         if round_ <= _MOVING_ROUNDS:
-            _settle(sites, draft, grain, round_ <= _DROPPING_ROUNDS)
-        if draft.energy[CHANGE] >= allowance:
+            _settle(sites, draft, ledger, grain, round_ <= _DROPPING_ROUNDS)
+        dearer = survey(ledger, draft) - ledger.state[KEPT_SURCHARGE] if has_trips(ledger) else 0.0
+        if draft.energy[CHANGE] + dearer >= allowance:
             return False
         waiting = _line_up(sites, draft, dice, farthest_first)
         if waiting == 0:
-            return bool(draft.energy[CHANGE] < allowance)
+            return bool(draft.energy[CHANGE] + dearer < allowance)
+        for entry in range(waiting if len(ledger.dwells) else 0):
+            sensor = draft.waiting[entry]
+            book(ledger, corner_near(draft, sensor), 0.0, -ledger.dwells[sensor])
         for entry in range(waiting):
-            _serve_cheapest(sites, draft, dice, draft.waiting[entry])
+            _serve_cheapest(sites, draft, ledger, dice, draft.waiting[entry])
     return False
 
 
@@ -101,16 +117,19 @@ def _line_up(sites: Sites, draft: Draft, dice: Dice, farthest_first: bool) -> in
 
 
 @compiled
-def _serve_cheapest(sites: Sites, draft: Draft, dice: Dice, sensor: int) -> None:
+def _serve_cheapest(sites: Sites, draft: Draft, ledger: Ledger, dice: Dice, sensor: int) -> None:
     """Let a loose sensor ride on a leg nearby, or else insert it where that costs least."""
     draft.counts[LOOK] += 1
     least, best_corner, best_offset = math.inf, NONE, (0.0, 0.0, 0.0)
     neighbours, touched = sites.neighbours.shape[1], draft.counts[TOUCHED_COUNT]
-    for entry in range(neighbours + min(touched, _TOUCHED_LEGS)):
+    nearby, dwell = neighbours + min(touched, _TOUCHED_LEGS), dwell_of(ledger, sensor)
+    for entry in range(nearby + len(ledger.spare)):
         if entry < neighbours:
             near = corner_near(draft, sites.neighbours[sensor, entry])
-        else:
+        elif entry < nearby:
             near = corner_near(draft, draft.touched[touched - 1 - (entry - neighbours)])
+        else:
+            near = ledger.spare[entry - nearby]
         for corner in (near, draft.links[near, PREVIOUS]):
             if draft.links[corner, SEEN] == draft.counts[LOOK] or not is_driven(draft, corner):
                 continue
@@ -121,21 +140,30 @@ def _serve_cheapest(sites: Sites, draft: Draft, dice: Dice, sensor: int) -> None
             # Straying `beyond` from a leg makes it at least sqrt(length^2 + 4 beyond^2) long.
             if beyond > 0 and 4 * beyond * beyond > least * (least + 2 * length):
                 continue
-            if beyond <= 0 and _board(sites, draft, sensor, corner):
+            has_room = dwell == 0 or quote(ledger, corner, 0.0, dwell) == 0
+            if beyond <= 0 and has_room and _board(sites, draft, sensor, corner):
+                if dwell > 0:
+                    book(ledger, corner, 0.0, dwell)
                 return
             offset = stop.guess(sites, sensor, nearest)
             cost = stop.cost_via(sites, sensor, before, offset, after) - length
+            if has_trips(ledger) and cost < least + sites.table[sensor, FLOOR]:
+                cost += quote(ledger, corner, cost - stop.sending(sites, sensor, offset), dwell)
             cost -= sites.table[sensor, FLOOR]
             if best_corner == NONE or (cost < least and uniform(dice) > _BLINK):
                 least, best_corner, best_offset = cost, corner, offset
     before, after = _leg(sites, draft, sensor, best_corner)
-    offset = stop.improve(sites, sensor, before, best_offset, after)[1]
+    offset = stop.improve(sites, sensor, before, best_offset, after, price(ledger, best_corner))[1]
     point = add(load(sites.table, sensor), offset)
     insert(draft, sensor, best_corner, point, stop.sending(sites, sensor, offset))
+    if has_trips(ledger):
+        ledger.trip_of[sensor] = ledger.trip_of[best_corner]
+        detour = distance(before, offset) + distance(offset, after) - distance(before, after)
+        book(ledger, sensor, detour, dwell)
 
 
 @compiled
-def _settle(sites: Sites, draft: Draft, grain: float, may_drop: bool) -> None:
+def _settle(sites: Sites, draft: Draft, ledger: Ledger, grain: float, may_drop: bool) -> None:
     """Move the stirred corners to better places, for as long as that gains more than `grain`."""
     ripples = 0
     while draft.counts[STIRRED_COUNT] > 0:
@@ -147,12 +175,16 @@ def _settle(sites: Sites, draft: Draft, grain: float, may_drop: bool) -> None:
         previous, following = draft.links[corner, PREVIOUS], draft.links[corner, NEXT]
         before, offset = _leg(sites, draft, corner, previous)
         after = _leg(sites, draft, corner, corner)[1]
-        cost = distance(before, offset) + distance(offset, after) + draft.points[corner, SPENT]
+        metre = price(ledger, corner)
+        cost = (
+            distance(before, offset) + distance(offset, after) + draft.points[corner, SPENT] / metre
+        )
         rides, on_leg = stop.ride(sites, corner, before, after)
         if rides and may_drop and is_removable(draft, corner):
             remove(draft, corner, stop.sending(sites, corner, on_leg))
             continue
-        new_cost, offset = stop.improve(sites, corner, before, on_leg if rides else offset, after)
+        offset = on_leg if rides else offset
+        new_cost, offset = stop.improve(sites, corner, before, offset, after, metre)
         if cost - new_cost > 0.1 * grain:
             point = add(load(sites.table, corner), offset)
             move(draft, corner, point, stop.sending(sites, corner, offset))

@@ -71,8 +71,10 @@ def sites_of(problem: Problem) -> Sites:
         ]
     )
     places = np.vstack([problem.positions + problem.nearest, problem.ends])
-    ranks = list(range(1, min(_NEIGHBOURS + 1, len(places)) + 1))
-    neighbours = KDTree(places).query(places, ranks)[1]
+    # The ends of many trips would fill the lists of all sensors near their base.
+    listed = places if len(problem.ends) <= 2 else places[: len(problem)]
+    ranks = list(range(1, min(_NEIGHBOURS + 1, len(listed)) + 1))
+    neighbours = KDTree(listed).query(places, ranks)[1]
     # Even among many sensors in one place, each must have itself: it leads to its own leg.
     neighbours[:, 0] = np.arange(len(places))
     return Sites(table, neighbours, regions.rows, regions.first, network.climb)

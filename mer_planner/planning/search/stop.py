@@ -138,15 +138,19 @@ def guess(sites: Sites, sensor: int, nearest: Point) -> Point:
 
 @inlined
 def improve(
-    sites: Sites, sensor: int, before: Point, offset: Point, after: Point
+    sites: Sites, sensor: int, before: Point, offset: Point, after: Point, price: float
 ) -> tuple[float, Point]:
-    """Take projected Weiszfeld steps from `offset`. Return the best cost and offset met."""
+    """Take projected Weiszfeld steps from `offset`. Return the best cost and offset met.
+
+    A metre costs `price`, and the cost is given in such metres.
+    """
     exponent = sites.table[sensor, EXPONENT]
     best_cost, best = math.inf, offset
     for step in range(_STEPS + 1):
         to_before, to_after = subtract(before, offset), subtract(after, offset)
         first, second = norm(to_before), norm(to_after)
         energy, square = _energy_and_square(sites, sensor, offset)
+        energy /= price
         if first + second + energy < best_cost:
             best_cost, best = first + second + energy, offset
         if step == _STEPS:

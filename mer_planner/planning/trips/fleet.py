@@ -1,0 +1,121 @@
+"""The robots as the solvers see them, and a schedule of trips for them."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from mer_planner.model import Robot, Scenario
+from mer_planner.model.bounds import Floats, Indices
+from mer_planner.planning.problem import Problem
+
+# The share by which a solver's rounding may overrun a limit. The checker allows ten times that.
+ROUNDING = 1e-7
+
+
+class Trip(NamedTuple):
+    """A robot's sensors on one charge, in order.
+
+    A trip `leads_in` if it is a first one that differs from the rest, by its start or its charge.
+    """
+
+    robot: int
+    order: Indices
+    leads_in: bool = False
+
+
+@dataclass(frozen=True)
+class Fleet:
+    """The robots, and what is asked of them.
+
+    Attributes:
+        dwells: The seconds that each sensor takes.
+        hurries: Whether finishing soonest comes before saving energy.
+        deadline: The seconds that no robot may exceed.
+    """
+
+    robots: Sequence[Robot]
+    centre: Floats
+    dwells: Floats
+    hurries: bool = False
+    deadline: float = math.inf
+
+    @classmethod
+    def of(cls, scenario: Scenario, problem: Problem) -> "Fleet":
+        """Take the robots of a scenario."""
+        hurries = len(scenario.fleet) > 1 and scenario.objective == "time"
+        dwells = np.array([sensor.dwell for sensor in scenario.sensors])
+        return cls(scenario.fleet, problem.centre, dwells, hurries)
+
+    def leads_in(self, robot: int) -> bool:
+        """Whether a robot's first trip differs from the rest."""
+        ends = self.robots[robot].endpoints
+        return self.robots[robot].charge is not None or (ends is not None and ends[0] != ends[1])
+
+    def ends(self, trip: Trip) -> Floats:
+        """Return where a trip begins and finishes, as `Problem.ends` does."""
+        ends: Floats = np.reshape(self.robots[trip.robot].endpoints or (), (-1, 3)) - self.centre
+        return ends if trip.leads_in or not len(ends) else ends[[1, 1]]
+
+    def budget(self, trip: Trip) -> float:
+        """Return the joules that a trip may take."""
+        return self.robots[trip.robot].budget(0 if trip.leads_in else 1)
+
+    def dwell(self, trip: Trip) -> float:
+        """Return the seconds that a trip stands still."""
+        return float(self.dwells[trip.order].sum())
+
+    def part(self, problem: Problem, trip: Trip) -> Problem:
+        """Return the problem of a single trip, with its sensors in its order."""
+        part = problem.part(trip.order, self.ends(trip))
+        return replace(part, energy_per_meter=self.robots[trip.robot].energy_per_meter)
+
+    def length(self, problem: Problem, trip: Trip, offsets: Floats) -> float:
+        """Return the metres of a trip."""
+        points, ends = problem.positions[trip.order] + offsets[trip.order], self.ends(trip)
+        start, end = ends if len(ends) else (points[-1], points[-1])
+        return float(np.linalg.norm(np.diff(np.vstack([start, points, end]), axis=0), axis=1).sum())
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """Trips, each sensor's offset to its stop, and how good that is.
+
+    Attributes:
+        energy: As `Problem.energy`, with what robots spend at stops beyond the thriftiest.
+        duration: The seconds until the last robot is back.
+        overrun: By what share, at worst, a battery or the deadline is exceeded. 0 if none is.
+    """
+
+    trips: Sequence[Trip]
+    offsets: Floats
+    energy: float
+    duration: float
+    overrun: float
+
+    @classmethod
+    def of(
+        cls, problem: Problem, fleet: Fleet, trips: Sequence[Trip], offsets: Floats
+    ) -> "Schedule":
+        """Measure trips."""
+        least_idle = min(robot.idle_power for robot in fleet.robots)
+        energy = float(problem.transmission(offsets).sum() - least_idle * fleet.dwells.sum())
+        times, overrun = [0.0] * len(fleet.robots), 0.0
+        for trip in trips:
+            robot = fleet.robots[trip.robot]
+            effort = fleet.length(problem, trip, offsets), fleet.dwell(trip)
+            energy += robot.spends(*effort)
+            times[trip.robot] += robot.takes(*effort)
+            overrun = max(overrun, _excess(robot.spends(*effort), fleet.budget(trip)))
+        overrun = max(overrun, _excess(max(times), fleet.deadline))
+        return cls(trips, offsets, energy, max(times), overrun)
+
+    def rank(self, fleet: Fleet) -> tuple[float, ...]:
+        """Sort schedules, the best first."""
+        return self.overrun, self.duration * fleet.hurries, self.energy
+
+
+def _excess(used: float, limit: float) -> float:
+    return 1 - limit / used if used > limit * (1 + ROUNDING) else 0.0

@@ -1,0 +1,74 @@
+"""A first schedule: one tour through all sensors, shared out and cut into trips."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from mer_planner.model.bounds import Floats, Indices
+from mer_planner.planning.problem import Problem
+from mer_planner.planning.solution import Solution
+from mer_planner.planning.trips.fleet import Fleet, Trip
+from mer_planner.planning.trips.outreach import Able
+
+
+def splits(problem: Problem, fleet: Fleet, tour: Solution, able: Able) -> Iterator[list[Trip]]:
+    """Cut the tour into trips, in each of the ways that may suit the objective."""
+    order, points = tour.order, problem.positions + tour.offsets
+    bases = np.array([fleet.ends(Trip(robot, order))[1] for robot in range(len(fleet.robots))])
+    per_meter = np.array([robot.energy_per_meter for robot in fleet.robots])
+    if fleet.hurries:
+        shares = [_by_speed(fleet, points[order], fleet.dwells[order], bases)]
+    else:
+        costs = [
+            cost * np.linalg.norm(points[order] - b, axis=1)
+            for cost, b in zip(per_meter, bases, strict=True)
+        ]
+        cheapest = np.argmin(costs, axis=0)
+        alone = np.full(len(order), np.argmin(np.sum(costs, axis=1)))
+        shares = [cheapest] if (cheapest == alone).all() else [cheapest, alone]
+    for share in shares:
+        robots = np.where(able[share, order], share, able.argmax(axis=0)[order])
+        yield [
+            trip
+            for robot in range(len(fleet.robots))
+            for trip in _cut(fleet, robot, order[robots == robot], points)
+        ]
+
+
+def _by_speed(fleet: Fleet, points: Floats, dwells: Floats, bases: Floats) -> Indices:
+    """Give each robot a stretch of the tour near its base, the longer the faster it is."""
+    speeds = np.array([robot.speed for robot in fleet.robots])
+    work = np.cumsum(_legs(points) / speeds.mean() + dwells + 1e-9)
+    work /= work[-1]
+    middles = points[np.searchsorted(work, (np.arange(len(speeds)) + 0.5) / len(speeds))]
+    in_turn = linear_sum_assignment(np.linalg.norm(middles[:, None] - bases, axis=2))[1]
+    limits = np.cumsum(speeds[in_turn])[:-1] / speeds.sum()
+    return np.asarray(in_turn[np.searchsorted(limits, work)])
+
+
+def _cut(fleet: Fleet, index: int, order: Indices, all_points: Floats) -> Iterator[Trip]:
+    """Let each trip go on for as long as it can still get home."""
+    robot, points = fleet.robots[index], all_points[order]
+    trip = Trip(index, order, fleet.leads_in(index))
+    if not len(order):
+        yield from [trip] * trip.leads_in
+        return
+    per_meter, idle = robot.energy_per_meter, robot.idle_power * fleet.dwells[order]
+    spent = np.cumsum(per_meter * _legs(points) + idle)
+    home = np.linalg.norm(points - fleet.ends(trip)[1], axis=1)
+    spent_by_home = np.maximum.accumulate(spent + per_meter * home)
+    first = 0
+    while first < len(order):
+        setting_out = per_meter * np.linalg.norm(points[first] - fleet.ends(trip)[0]) + idle[first]
+        affordable = fleet.budget(trip) - setting_out + spent[first]
+        last = int(np.searchsorted(spent_by_home, affordable, side="right"))
+        # A sensor that is too far even by itself is served from the edge of its set later.
+        last = max(last, first if trip.leads_in else first + 1)
+        yield trip._replace(order=order[first:last])
+        first, trip = last, Trip(index, order)
+
+
+def _legs(points: Floats) -> Floats:
+    """Return the metres to each point from the one before."""
+    return np.asarray(np.linalg.norm(np.diff(points, axis=0, prepend=points[:1]), axis=1))
