@@ -4,7 +4,6 @@ import math
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from mer_planner.model import Ball, CommunicationSet, Origin
 from mer_planner.model.bounds import Floats
@@ -38,7 +37,7 @@ class Drawing:
             "track": self._rounded(np.vstack([scene.track[:-1:step], scene.track[-1:]])),
         }
 
-    def _rounded(self, values: ArrayLike) -> Any:
+    def _rounded(self, values: Floats) -> Any:
         return np.round(values, self._decimals).tolist()
 
     def _places(self, points: Floats) -> dict[str, Any]:

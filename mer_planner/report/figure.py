@@ -18,7 +18,7 @@ from matplotlib.transforms import Affine2D
 
 from mer_planner.model.bounds import Floats
 from mer_planner.report.scene import Scene
-from mer_planner.report.trips import INK, TOUR_COLOURS
+from mer_planner.report.trips import INK, TOUR_COLOURS, colour_of
 from mer_planner.report.views import GRID_COLOUR, MUTED, SET_COLOUR, FlatView, SpaceView
 from mer_planner.report.wording import counted, quantity
 
@@ -207,7 +207,10 @@ def _write_legend(figure: Figure, view: View, scene: Scene) -> None:
 def _route_keys(scene: Scene) -> list[tuple[str, Line2D]]:
     """Name each colour of the route, as far as the colours differ."""
     is_fleet = len(scene.robots) > 1
-    colours = {str(t.robot.name) if is_fleet else t.label: t.colour for t in scene.trips}
+    names = (
+        [str(robot.name) for robot in scene.robots] if is_fleet else [t.label for t in scene.trips]
+    )
+    colours = {name: colour_of(place) for place, name in enumerate(names)}
     if len(colours) > len(TOUR_COLOURS):
         colours = {"robots" if is_fleet else "trips": TOUR_COLOURS[0]}
     return [(name, Line2D([], [], color=colour, lw=1.9)) for name, colour in colours.items()]

@@ -19,7 +19,7 @@ from mer_planner.report.wording import clock, counted, figure_of, quantity
 
 _METHOD_TITLES = {"tsp": "TSP", "tspn": "TSPN", "three-step": "Three steps"}
 _SCRIPTS = ("camera.js", "pen.js", "grid.js", "painter.js", "details.js", "controls.js")
-_MOST_DRAINED = 10
+_MOST_DRAINED = 8
 _MOST_ROWS = 500
 
 
@@ -75,7 +75,7 @@ def _environment() -> jinja2.Environment:
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     environment.globals.update(colour_of=colour_of)
     environment.filters.update(
-        joules=lambda value: quantity(value, "J"),
+        joules=lambda value, like=None: quantity(value, "J", like),
         metres=lambda value: quantity(value, "m"),
         percent_of=lambda part, whole: round(100 * part / whole, 2) if whole else 0,
         clock=clock,

@@ -6,7 +6,7 @@ from typing import Any
 import matplotlib
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.patheffects import withStroke
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.ticker import FuncFormatter, NullFormatter
 
 from mer_planner.model import Route
@@ -29,10 +29,11 @@ def render(routes: Sequence[Route], chosen: float | None, file_format: str) -> b
     points = np.array([(r.energy.motion + r.energy.idle, r.energy.transmission) for r in routes])
     is_chosen = np.isclose(weights, np.nan if chosen is None else chosen, atol=0)
     with matplotlib.rc_context(STYLE):
-        figure = Figure(figsize=(8, 5.2), layout="constrained")
-        figure.suptitle("Robot energy against sensor energy", size=15, weight="bold")
+        figure = Figure(figsize=(8, 5.2), layout=ConstrainedLayoutEngine(w_pad=0.15, h_pad=0.1))
         axes = figure.add_subplot()
-        axes.set_title("Each point is a route, labelled with its sensor_weight", color=MUTED)
+        axes.set_title("Robot energy against sensor energy", size=15, weight="bold", pad=26)
+        hint = "Each point is a route, labelled with its sensor_weight"
+        axes.text(0.5, 1.025, hint, transform=axes.transAxes, ha="center", size=10, color=MUTED)
         axes.plot(*points.T, "-o", color=_COLOUR, mfc="white", mew=1.6, linewidth=1.6)
         for weight, point in zip(weights[is_chosen][:1], points[is_chosen], strict=False):
             robots, sensors = (quantity(energy, "J") for energy in point)
@@ -74,4 +75,4 @@ def _write_weights(axes: Any, points: Floats, weights: Floats) -> None:
     for huddle in huddles:
         text = " to ".join(dict.fromkeys(map(figure_of, weights[[huddle[0], huddle[-1]]])))
         label = axes.annotate(text, points[huddle[0]], (7, 6), textcoords="offset points", size=10)
-        label.set_path_effects([withStroke(linewidth=3, foreground="white")])
+        label.set_bbox({"fc": "#ffffffc0", "ec": "none", "pad": 0.5})

@@ -4,7 +4,7 @@ import math
 
 _PREFIXES = {
     "J": {1e-12: "p", 1e-9: "n", 1e-6: "µ", 1e-3: "m", 1.0: "", 1e3: "k", 1e6: "M", 1e9: "G"},
-    "m": {1e-3: "m", 1.0: "", 1e3: "k"},
+    "m": {1.0: "", 1e3: "k"},
 }
 
 
@@ -18,9 +18,9 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def quantity(value: float, unit: str) -> str:
-    """Give joules ("J") or metres ("m") to four digits, with the prefix that suits them."""
-    rounded = abs(float(f"{value:.4g}"))  # so that 999.99 J is 1 kJ
+def quantity(value: float, unit: str, like: float | None = None) -> str:
+    """Give joules ("J") or metres ("m") with the prefix that suits them, or a value `like` them."""
+    rounded = abs(float(f"{like or value:.4g}"))  # so that 999.99 J is 1 kJ
     factor, prefix = prefix_for(rounded, unit)
     return f"{figure_of(value / factor)} {prefix}{unit}"
 

@@ -8,6 +8,7 @@ from mer_planner.model import (
     Ball,
     Cone,
     Ellipsoid,
+    Energy,
     InputError,
     Polytope,
     Robot,
@@ -17,9 +18,11 @@ from mer_planner.model import (
     Stop,
     Tour,
 )
-from mer_planner.report import save_plot
-from mer_planner.report.figure import MISSED_COLOUR, TOUR_COLOURS
+from mer_planner.report import save_plot, save_tradeoff
+from mer_planner.report.figure import MISSED_COLOUR
 from mer_planner.report.scene import Scene
+from mer_planner.report.tradeoff import CHOSEN_COLOUR
+from mer_planner.report.trips import TOUR_COLOURS
 from mer_planner.report.views import SpaceView
 
 SETS = [Ball(1), Cone(2, (1, 1), 30), Ellipsoid((2, 1)), Polytope(((0, 0), (1, 0))), Ball(0)]
@@ -106,3 +109,34 @@ def test_the_view_in_space_holds_every_sensor_and_matches_matplotlibs_projection
 def test_bad_arguments_are_refused(tmp_path, name, options, message):
     with pytest.raises(InputError, match=message):
         save_plot(mixed(), visiting(mixed()), tmp_path / name, **options)
+
+
+@pytest.mark.parametrize("heights", [(), (1,)], ids=["2D", "3D"])
+def test_each_robot_has_a_colour_and_a_name(tmp_path, fleet, heights):
+    save_plot(*fleet(*heights), tmp_path / "a.svg")
+    picture = (tmp_path / "a.svg").read_text()
+    for text in ("west", "east", "spare", "start", "end", "base"):
+        assert f"<!-- {text} -->" in picture
+    assert "3 trips" in picture
+    assert [colour in picture for colour in TOUR_COLOURS[:4]] == [True, True, True, False]
+
+
+def weighted(weight, robots, sensors):
+    return Route("refined", (), Energy(robots, sensors, robots + sensors), sensor_weight=weight)
+
+
+def test_a_tradeoff_labels_its_weights_and_marks_the_chosen_one(tmp_path):
+    figures = [(30, 9e3, 1e-6), (0.25, 2e3, 5e-3), (0.5, 2e3, 5e-3), (7, 4e3, 2e-4)]
+    save_tradeoff([weighted(*each) for each in figures], tmp_path / "a.svg", chosen=7)
+    picture = (tmp_path / "a.svg").read_text(encoding="utf-8")
+    for text in ("0.25 to 0.5", "30", "this scenario: weight 7, robots 4 kJ, sensors 200 µJ"):
+        assert f"<!-- {text} -->" in picture
+    assert CHOSEN_COLOUR in picture
+
+
+def test_a_tradeoff_takes_one_route_without_energy_but_not_none(tmp_path):
+    save_tradeoff([weighted(0, 0, 0)], tmp_path / "a.png", chosen=1)
+    assert pixels(tmp_path / "a.png", TOUR_COLOURS[0]) > 0
+    assert pixels(tmp_path / "a.png", CHOSEN_COLOUR) == 0
+    with pytest.raises(InputError, match="at least one route"):
+        save_tradeoff([], tmp_path / "a.png")

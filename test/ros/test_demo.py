@@ -4,7 +4,9 @@ import sys
 
 import pytest
 
+from mer_planner.model import Route, Stop, Tour
 from mer_planner.ros.demo.staging import stage
+from mer_planner.ros.demo.summary import energy_table
 
 
 def demo(folder, *arguments):
@@ -26,12 +28,26 @@ def test_the_examples_collect_everything_for_the_planned_energy(tmp_path, config
     planned, spent = map(float, re.findall(r"^(?:planned|spent) .* (\S+)$", run.stdout, re.M))
     assert spent == pytest.approx(planned, rel=0.01)
     assert (tmp_path / "out" / "demo.png").read_bytes().startswith(b"\x89PNG")
+    report = tmp_path / "out" / "report.html"
+    assert run.stdout.endswith(f"{report.resolve().as_uri()}\n")
+    page = report.read_text(encoding="utf-8")
+    for text in ("Mission succeeded", f"{count} of {count}", "driven track", "Three steps"):
+        assert text in page
+    change = re.search(r"<td>Duration<.*<td>([-+][\d.,]+)%", page)
+    assert float(change[1].replace(",", "")) > -10
     assert "Traceback" not in (tmp_path / "out" / "demo.log").read_text()
 
 
 def test_a_missed_sensor_fails_the_demo(tmp_path, table):
     run = demo(tmp_path, table, "--radius", 0, "--margin", 0)
     assert (run.returncode, "outside the communication set" in run.stdout) == (1, True), run.stderr
+    assert "outside the communication set" in (tmp_path / "out" / "report.html").read_text("utf-8")
+
+
+def test_the_table_says_why_a_baseline_has_no_route(table):
+    route = Route.of(stage(table, 3, None).scenario, "refined", [Tour.through([Stop((0, 0, 0))])])
+    *_, last = energy_table(route, route.energy, {"tsp": "it overruns the battery"})
+    assert last.split(maxsplit=1) == ["TSP", "no route: it overruns the battery"]
 
 
 def test_bad_input_is_one_line_and_status_2(tmp_path):

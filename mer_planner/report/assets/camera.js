@@ -49,7 +49,7 @@ class Camera {
     const floor = data.flat ? [] : floorCorners();
     const { low, high } = boxOf([...landmarks, ...floor].map((point) => seen(point)).concat(rims));
     const [width, height] = plus(high, low, -1).map((side) => side || fieldSize);
-    this.scale = this.fitted = Math.min((this.width - 50) / width, (this.height - 44) / height);
+    this.scale = this.fitted = Math.min((this.width - 70) / width, (this.height - 50) / height);
     this.centre = plus(field.low, plus(field.high, field.low, -1), 0.5);
     const [x, y] = seen(this.centre);
     this.move(((low[0] + high[0]) / 2 - x) * -this.scale, ((low[1] + high[1]) / 2 - y) * this.scale);

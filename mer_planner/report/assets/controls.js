@@ -1,27 +1,35 @@
 // Mouse, touch, keys and buttons.
 const RADIANS_PER_PIXEL = 0.008;
 const pointers = new Map();
-let seen = { sensors: [], stops: [] }, chosenTrip = null, isDue = false, isUntouched = true;
+const chosen = { sensor: null, trip: null };
+let seen = { sensors: [], stops: [] }, isDue = false, isUntouched = true;
 
 function redraw() {
-  details.hidden = true;
   if (isDue) return;
   isDue = true;
   requestAnimationFrame(() => {
     isDue = false;
-    seen = paint(chosenTrip);
+    seen = paint(chosen);
   });
 }
 
 function change(action) {
   isUntouched = false;
+  details.hidden = true;
   action();
   redraw();
+}
+
+function pointAt(pixel, radius) {
+  const sensor = describeNearest(pixel, seen, radius);
+  if (sensor !== chosen.sensor) redraw();
+  chosen.sensor = sensor;
 }
 
 function look(azimuth, elevation) {
   camera.turnTo(azimuth, elevation);
   camera.fit();
+  details.hidden = true;
   redraw();
 }
 
@@ -52,15 +60,15 @@ on(canvas, "pointerdown", (event) => {
 });
 on(canvas, "pointermove", (event) => {
   const from = pointers.get(event.pointerId), to = pixelOf(event);
-  if (!from) return pointAt(to, seen, 14);
+  if (!from) return pointAt(to, 14);
   const other = [...pointers.values()].find((finger) => finger !== from);
   pointers.set(event.pointerId, to);
   const moves = event.shiftKey || event.buttons > 1;
   change(() => (other ? pinch(from, to, other) : drag(...plus(to, from, -1), moves)));
 });
 on(canvas, "lostpointercapture", (event) => pointers.delete(event.pointerId));
-on(canvas, "pointerleave", (event) => (details.hidden ||= event.pointerType === "mouse"));
-on(canvas, "click", (event) => event.pointerType === "mouse" || pointAt(pixelOf(event), seen, 24));
+on(canvas, "pointerleave", (event) => event.pointerType === "mouse" && pointAt([0, 0], 0));
+on(canvas, "click", (event) => pointAt(pixelOf(event), 24)); // a finger cannot hover
 on(canvas, "contextmenu", (event) => data.flat || event.preventDefault());
 on(canvas, "dblclick", (event) => change(() => camera.zoom(2, ...pixelOf(event))));
 on(canvas, "wheel", (event) => {
@@ -88,6 +96,7 @@ for (const button of document.querySelectorAll("[data-sensor]")) {
   on(button, "click", () => {
     const index = Number(button.dataset.sensor);
     change(() => {
+      chosen.sensor = index;
       camera.centre = sensors.point[index];
       camera.scale = camera.fitted * Math.max(Math.sqrt(sensors.id.length) / 4, 1.5);
     });
@@ -98,7 +107,7 @@ for (const button of document.querySelectorAll("[data-sensor]")) {
 
 // A click keeps a trip chosen while the page scrolls back to the map.
 for (const row of trips.length > 1 ? document.querySelectorAll("[data-trip]") : []) {
-  const choose = (trip) => change(() => (chosenTrip = trip));
+  const choose = (trip) => change(() => (chosen.trip = trip));
   on(row, "focus", () => choose(Number(row.dataset.trip)));
   on(row, "blur", () => choose(null));
   on(row, "click", () => canvas.scrollIntoView({ block: "nearest" }));

@@ -65,8 +65,8 @@ function showDetails([title, rows], [x, y]) {
   details.style.top = `${Math.max(top, 4)}px`;
 }
 
-// Describe the mark nearest to a pixel, if one lies within `radius`.
-function pointAt([x, y], seen, radius) {
+// Describe the mark nearest to a pixel, if one lies within `radius`. Return it if it is a sensor.
+function describeNearest([x, y], seen, radius) {
   const kinds = [
     [describeSensor, seen.sensors],
     [describeStop, seen.stops],
@@ -81,4 +81,5 @@ function pointAt([x, y], seen, radius) {
   }
   details.hidden = !nearest;
   if (nearest) showDetails(nearest.describe(nearest.index), nearest.at);
+  return nearest?.describe === describeSensor ? nearest.index : null;
 }

@@ -11,12 +11,13 @@ function ticksOf(low, high, scale = camera.scale) {
 function paintGrid() {
   const [x, y] = camera.centre, across = camera.width / camera.scale / 2;
   const up = camera.height / camera.scale / 2, labels = [];
-  for (const tick of ticksOf(x - across, x + across)) {
+  const scale = camera.scale / (Math.abs(x) + across > 1e4 ? 1.5 : 1); // long numbers need room
+  for (const tick of ticksOf(x - across, x + across, scale)) {
     line([[tick, y - up, 0], [tick, y + up, 0]], COLOURS.grid, 1);
     const [at] = camera.pixel([tick, y, 0]);
-    if (at > 30) labels.push([`${tick} m`, [at, camera.height - 9], "center"]);
+    if (at > 30 && at < camera.width - 30) labels.push([`${tick} m`, [at, camera.height - 9], "center"]);
   }
-  for (const tick of ticksOf(y - up, y + up)) {
+  for (const tick of ticksOf(y - up, y + up, scale)) {
     line([[x - across, tick, 0], [x + across, tick, 0]], COLOURS.grid, 1);
     const [, at] = camera.pixel([x, tick, 0]);
     if (at > 8 && at < camera.height - 24) labels.push([`${tick} m`, [6, at], "left"]);

@@ -7,7 +7,7 @@ const onFloor = ([x, y]) => [x, y, field.low[2]];
 const shorten = (text, most) => (text.length > most ? `…${text.slice(1 - most)}` : text);
 
 // Return the marks in view, for the pointer to find.
-function paint(chosenTrip) {
+function paint(chosen) {
   pen.setTransform(canvas.width / camera.width, 0, 0, canvas.height / camera.height, 0, 0);
   pen.clearRect(0, 0, camera.width, camera.height);
   pen.lineJoin = "round";
@@ -17,11 +17,13 @@ function paint(chosenTrip) {
   const thinned = (marks) => marks.filter((mark) => mark.index % step === 0);
   // Marks shrink as the view fills.
   const size = clamp(Math.sqrt((camera.width * camera.height) / count) / 70, 0.22, 1);
-  const fade = (trip) => (pen.globalAlpha = (chosenTrip ?? trip) === trip ? 1 : 0.15);
+  const fade = (trip) => (pen.globalAlpha = (chosen.trip ?? trip) === trip ? 1 : 0.15);
 
   const ticks = data.flat ? paintGrid() : paintFloor();
   if (!data.flat && count <= MOST_LABELS) paintShadows(seen.stops);
   if (isShown("sets") && step === 1) paintSets(size);
+  const chosenSet = setInView(chosen.sensor);
+  if (chosenSet) paintSet(chosenSet, "30", "ff", 1.6);
   if (isShown("track")) line(data.track, COLOURS.track, 7 * size);
   for (const { index } of size > 0.3 ? seen.sensors : []) {
     const stop = stops.point[sensors.stop[index]];
@@ -32,21 +34,21 @@ function paint(chosenTrip) {
     line(trip.points, trip.colour, step > 1 ? 0.6 : Math.max(2.2 * size, 1), trip.dashes);
     if (size > 0.3) paintArrows(trip, Math.max(size, 0.7));
   });
-  for (const { index, at } of step > 1 ? [] : seen.stops) {
+  for (const { index, at } of size > 0.3 ? seen.stops : []) {
     fade(stops.trip[index]);
     disc(at, 3.6 * size, "white", trips[stops.trip[index]].colour, 1.7 * size);
   }
   pen.globalAlpha = 1;
   for (const { at } of thinned(seen.sensors)) {
-    polygon(at, [[0, 1], [0.9, -0.7], [-0.9, -0.7]], Math.max(5 * size, 1.6), COLOURS.sensor);
+    polygon(at, [[0, 1], [0.9, -0.7], [-0.9, -0.7]], Math.max(5 * size, 1.1), COLOURS.sensor);
   }
   paintLandmarks(seen.sensors, size);
-  if (count <= MOST_LABELS) paintLabels(seen.sensors);
+  if (count <= MOST_LABELS && size > 0.95) paintLabels(seen.sensors);
   for (const [text, at, align] of ticks) write(text, at, COLOURS.muted, align);
 
   const note = document.getElementById("thinned");
   note.hidden = step === 1;
-  note.textContent = `1 in ${step} sensors drawn. Zoom in for all of them, their sets and stops.`;
+  note.textContent = `1 in ${step} sensors drawn. Zoom in for all of them, with sets and stops.`;
   return seen;
 }
 
@@ -64,30 +66,35 @@ function paintShadows(marks) {
   for (const { index } of marks) line([stops.point[index], onFloor(stops.point[index])], COLOURS.shadow, 0.7);
 }
 
+function setInView(index) {
+  const place = sensors.shape[index], shape = data.shapes[place];
+  const reach = reaches[place] * camera.scale;
+  if (!(reach > 1)) return null;
+  const isColumn = shape.footprint && !data.flat;
+  const at = camera.pixel(isColumn ? onFloor(sensors.point[index]) : sensors.point[index]);
+  const room = reach + (isColumn ? (field.high[2] - field.low[2]) * camera.scale : 0);
+  return camera.sees(at, room) ? { index, shape, at, reach } : null;
+}
+
 function paintSets(size) {
-  const visible = [];
-  sensors.shape.forEach((place, index) => {
-    const shape = data.shapes[place], reach = reaches[place] * camera.scale;
-    if (!(reach > 1)) return;
-    const isColumn = shape.footprint && !data.flat;
-    const at = camera.pixel(isColumn ? onFloor(sensors.point[index]) : sensors.point[index]);
-    const room = reach + (isColumn ? (field.high[2] - field.low[2]) * camera.scale : 0);
-    if (camera.sees(at, room)) visible.push({ index, shape, at, reach });
-  });
+  const sets = sensors.shape.map((_, index) => setInView(index)).filter(Boolean);
   // Where many sets lie on top of one another each is fainter, and at last only its rim is drawn.
   const area = camera.width * camera.height;
-  const layers = visible.reduce((sum, { reach }) => sum + Math.min(2 * reach ** 2 / area, 1), 0);
-  for (const { index, shape, at, reach } of visible) {
-    const colour = isMissed(index) ? COLOURS.missed : COLOURS.set;
-    const fill = layers > 8 ? null : colour + (layers > 1.5 ? "0c" : "20");
-    const rim = colour + (layers > 8 ? "30" : "88"), width = Math.max(0.9 * size, 0.4);
-    if (shape.points) polygon(at, camera.rim(shape), camera.scale, fill, rim, width);
-    else disc(at, reach, fill, rim, width);
-    if (!shape.points && !data.flat && visible.length <= MOST_LABELS) {
-      pen.beginPath(); // a waist makes a ball of a disc
-      pen.ellipse(...at, reach, reach * Math.sin(camera.elevation), 0, 0, 2 * Math.PI);
-      finish(null, `${colour}44`, width);
-    }
+  const layers = sets.reduce((sum, { reach }) => sum + Math.min((2 * reach ** 2) / area, 1), 0);
+  const opacities = layers > 8 ? [null, "48"] : layers > 1.5 || size < 0.3 ? ["0c", "60"] : ["20", "88"];
+  for (const set of sets) paintSet(set, ...opacities, Math.max(0.9 * size, 0.4));
+}
+
+// The opacities are two hexadecimal digits each.
+function paintSet({ index, shape, at, reach }, fillOpacity, rimOpacity, width) {
+  const colour = isMissed(index) ? COLOURS.missed : COLOURS.set;
+  const style = [fillOpacity && colour + fillOpacity, colour + rimOpacity, width];
+  if (shape.points) return polygon(at, camera.rim(shape), camera.scale, ...style);
+  disc(at, reach, ...style);
+  if (!data.flat && width > 0.8) {
+    pen.beginPath(); // a waist makes a ball of a disc
+    pen.ellipse(...at, reach, reach * Math.sin(camera.elevation), 0, 0, 2 * Math.PI);
+    finish(null, `${colour}44`, width);
   }
 }
 

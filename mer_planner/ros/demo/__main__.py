@@ -3,7 +3,7 @@
 import argparse
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import ExitStack
 from pathlib import Path
 
@@ -17,19 +17,26 @@ from mer_planner.formats import save_route
 from mer_planner.mission.mission import FALLBACK_TOLERANCE
 from mer_planner.model import InputError, PlanningError, Route, Scenario
 from mer_planner.planning import compare
-from mer_planner.report import save_plot
+from mer_planner.report import Driven, save_plot, save_report
 from mer_planner.ros.demo.observer import Observer
 from mer_planner.ros.demo.sandbox import NodeProcess, isolate
 from mer_planner.ros.demo.staging import Staging, stage
-from mer_planner.ros.demo.summary import energy_spent, energy_table, track_of_tour
+from mer_planner.ros.demo.summary import energy_table, track_of_tour
 
 _OUT = Path("out")
 _LOG = _OUT / "demo.log"
+_REPORT = _OUT / "report.html"
 # Seconds for any one wait. The first plan on a machine includes compiling the solver.
 _PATIENCE = 300.0
 # So high that the processor sets the pace.
 _TIME_SCALE = 1000.0
-_ENDED = (MissionStatus.SUCCEEDED, MissionStatus.PARTIAL, MissionStatus.FAILED)
+_ENDED = {
+    MissionStatus.SUCCEEDED: "succeeded",
+    MissionStatus.PARTIAL: "partial",
+    MissionStatus.FAILED: "failed",
+}
+# With more sensors, the three steps take longer than the whole mission.
+_MOST_FOR_THREE_STEPS = 300
 
 
 class DemoError(RuntimeError):
@@ -94,9 +101,15 @@ def _demo(staging: Staging, config: Path) -> int:
         cleanup.callback(rclpy.shutdown)
         observer = Observer(namespace)
         cleanup.callback(observer.destroy_node)
-        baselines = compare(scenario, ["tsp", "tspn"])
+        baselines = _baselines(scenario)
         route = _drive(observer, nodes)
     return _report(scenario, route, observer, baselines)
+
+
+def _baselines(scenario: Scenario) -> Mapping[str, Route | str]:
+    if len(scenario.sensors) <= _MOST_FOR_THREE_STEPS:
+        return compare(scenario, ["tsp", "tspn", "three-step"])
+    return {**compare(scenario, ["tsp", "tspn"]), "three-step": "skipped, as it is slow"}
 
 
 def _drive(observer: Observer, nodes: list[NodeProcess]) -> Route:
@@ -137,20 +150,22 @@ def _show_progress(before: MissionStatus, now: MissionStatus) -> None:
 
 
 def _report(
-    scenario: Scenario, route: Route, observer: Observer, baselines: dict[str, Route]
+    scenario: Scenario, route: Route, observer: Observer, baselines: Mapping[str, Route | str]
 ) -> int:
-    outcomes = observer.status.outcomes
-    missed = {outcome.sensor_id: outcome.reason for outcome in outcomes if not outcome.collected}
     track = track_of_tour(observer.track, route, route.margin or FALLBACK_TOLERANCE)
-    print(f"\nCollected {len(outcomes) - len(missed)} of {len(scenario.sensors)} sensors")
+    mission = Driven(track, observer.outcomes, observer.seconds, _ENDED[observer.status.state])
+    missed = mission.missed
+    print(f"\nCollected {len(mission.outcomes) - len(missed)} of {len(scenario.sensors)} sensors")
     for name, reason in missed.items():
         print(f"  missed {name!r}: {reason}")
     if observer.status.state == MissionStatus.FAILED:
         print(f"The mission failed: {observer.status.hold_reason}")
-    print("", *energy_table(route, energy_spent(scenario, track, outcomes), baselines), sep="\n")
+    print("", *energy_table(route, mission.energy(scenario, route), baselines), sep="\n")
     save_route(route, _OUT / "route.json")
     save_plot(scenario, route, _OUT / "demo.png", track=track, missed=missed)
+    save_report(scenario, route, _REPORT, baselines=baselines, mission=mission)
     print(f"\nPicture: {_OUT / 'demo.png'}   Route: {_OUT / 'route.json'}   Log: {_LOG}")
+    print(f"Open the report: {_REPORT.resolve().as_uri()}")
     return 0 if observer.status.state == MissionStatus.SUCCEEDED else 1
 
 

@@ -9,6 +9,7 @@ from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_srvs.srv import Trigger
 
+from mer_planner.mission.progress import Outcome
 from mer_planner.model import Route
 from mer_planner.model.values import Point
 from mer_planner.ros.geometry import xyz
@@ -28,6 +29,7 @@ class Observer(Node):
         self.track: list[Point] = []
         self.error = ""
         self._tracked_until = Time()
+        self._began: Time | None = None
         self.start = self.create_client(Trigger, "start")
         self.create_subscription(RouteMsg, "route", self._on_route, LATCHED)
         self.create_subscription(MissionStatus, "mission_status", self._on_status, LATCHED)
@@ -41,11 +43,28 @@ class Observer(Node):
         pose, status = self._tracked_until, self.status.header.stamp
         return bool((pose.sec, pose.nanosec) >= (status.sec, status.nanosec))
 
+    @property
+    def outcomes(self) -> list[Outcome]:
+        """How it went with each sensor so far."""
+        return [
+            Outcome(outcome.sensor_id, outcome.collected, outcome.reason, xyz(outcome.position))
+            for outcome in self.status.outcomes
+        ]
+
+    @property
+    def seconds(self) -> float:
+        """How long the mission has run, by the robot's clock."""
+        now = self.status.header.stamp
+        began = self._began or now
+        return float(now.sec - began.sec + (now.nanosec - began.nanosec) / 1e9)
+
     def _on_route(self, message: RouteMsg) -> None:
         self.route = route_from_ros(message)
 
     def _on_status(self, message: MissionStatus) -> None:
         self.status = message
+        if self._began is None and message.state not in (MissionStatus.IDLE, MissionStatus.READY):
+            self._began = message.header.stamp
 
     def _on_odometry(self, message: Odometry) -> None:
         self.track.append(xyz(message.pose.pose.position))

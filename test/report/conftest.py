@@ -1,0 +1,34 @@
+import pytest
+
+from mer_planner.model import Ball, Cone, Origin, Robot, Route, Scenario, Sensor, Stop, Tour
+
+
+@pytest.fixture
+def fleet():
+    """Makes a scenario and its route: `west` drives two trips, `east` one and `spare` none."""
+
+    def make(*heights, ids="abc", **settings):
+        sensors = [
+            Sensor(ids[0], (0, 12, *heights), Ball(3), dwell=5, max_energy=20),
+            Sensor(ids[1], (21, 10, *heights), Cone(3, (-1, 0), 40)),
+            Sensor(ids[2], (40, 30, *heights), Ball(1)),
+        ]
+        robots = [
+            Robot(name="west", start=(0, 0), end=(10, 10), battery=100, idle_power=2),
+            Robot(name="east", start=(40, 0), energy_per_meter=3),
+            Robot(name="spare", start=(20, -5)),
+        ]
+        scenario = Scenario(sensors, robots=robots, origin=Origin(47, 179.9999), **settings)
+
+        def tour(robot, start, stop, sensor, end):
+            collecting = Stop((*stop, sum(heights)), (sensor.id,), sensor.dwell)
+            return Tour.through([Stop((*start, 0)), collecting, Stop((*end, 0))], robot)
+
+        tours = [
+            tour(0, (0, 0), (0, 10), sensors[0], (10, 10)),
+            tour(1, (40, 0), (40, 30), sensors[2], (40, 0)),
+            tour(0, (10, 10), (20, 10), sensors[1], (10, 10)),
+        ]
+        return scenario, Route.of(scenario, "refined", tours)
+
+    return make

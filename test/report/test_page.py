@@ -1,0 +1,127 @@
+import html
+import json
+import math
+import re
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from mer_planner.formats.globe import to_degrees
+from mer_planner.mission.progress import Outcome
+from mer_planner.model import Ball, Energy, InputError, Robot, Route, Scenario, Sensor, Stop, Tour
+from mer_planner.report import Driven, drawing, save_report
+from mer_planner.report.wording import clock, quantity
+
+
+@pytest.fixture
+def report(tmp_path):
+    """Returns the words of a report, and the data of its map."""
+
+    def write(scenario, route, **options):
+        save_report(scenario, route, tmp_path / "a.html", **options)
+        page = (tmp_path / "a.html").read_text(encoding="utf-8")
+        body, data = re.search(r'<body>(.*)<script id="data".*?>(.*?)</script', page, re.S).groups()
+        return " ".join(html.unescape(re.sub("<.*?>", " ", body)).split()), json.loads(data)
+
+    return write
+
+
+def test_trips_are_listed_by_robot_with_their_battery_use(report, fleet):
+    words, data = report(*fleet())
+    assert (
+        "west, trip 1 1 20 m 45 s 30 J 30% west, trip 2 1 20 m 40 s 20 J 20% "
+        "east 1 60 m 2 min 00 s 180 J spare has no trip"
+    ) in words
+    assert "Duration 2 min 00 s" in words
+    first, second, east = data["trips"]
+    assert first["colour"] == second["colour"] != east["colour"]
+    assert first["dashes"] != second["dashes"]
+    assert [base["kind"] for base in data["bases"]] == ["start", "end", "base", "base"]
+
+
+def test_a_route_that_records_only_its_stops_gives_the_same_report(report, fleet):
+    scenario, route = fleet()
+    tours = tuple(replace(tour, energy=None, duration=None) for tour in route.tours)
+    bare = replace(route, tours=tours, robots=(), sensor_energy={})
+    assert report(scenario, bare) == report(scenario, route)
+
+
+def test_joules_and_the_weighted_cost_are_compared_apart(report, fleet):
+    scenario, route = fleet(sensor_weight=10)
+    baselines = {"tsp": replace(route, energy=Energy(400, 0, 400)), "tspn": "it has one robot"}
+    words, _ = report(scenario, route, baselines=baselines)
+    joules, costs = words.split("Weighted cost The planner")
+    assert "motion 220 J idle 10 J transmission 9 J" in joules
+    assert "This route 239 J TSP this route takes 40.2% less 400 J" in joules
+    assert "TSPN No route: it has one robot" in joules
+    assert "This route 320 J TSP this route takes 20.0% less 400 J" in costs
+    assert "Most drained sensors a 8 J cap 20 J b 1 J" in words
+    assert "Weighted" not in report(*fleet())[0]
+
+
+def test_a_mission_is_set_against_the_trips_of_its_own_robot(report, fleet):
+    outcomes = [Outcome("a", True, "", (0, 11, 0))]
+    mission = Driven([(0, 0, 0), (0, 11, 0)], outcomes, 17, "canceled")
+    words, _ = report(*fleet(), mission=mission)
+    for text in (
+        "Mission canceled",
+        "Collected 1 of 2 0 missed, 1 not reached",
+        "Planned and driven: west",
+        "Length 40 m 11 m -72.5% Duration 1 min 25 s 17 s -80.0%",
+        "Idle 10 J 10 J +0.0% Transmission 9 J 1 J -88.9% Total 59 J 22 J",
+    ):
+        assert text in words
+
+
+def test_a_mission_that_never_moved_can_be_reported(report, fleet):
+    assert "Collected 0 of 2" in report(*fleet(), mission=Driven([], [], 0, "failed"))[0]
+
+
+def test_latitudes_and_longitudes_are_those_of_the_exports(report, fleet):
+    scenario, route = fleet()
+    expected = to_degrees(scenario.origin, scenario.positions[:, :2])
+    assert np.abs(report(scenario, route)[1]["sensors"]["degrees"] - expected).max() < 1e-7
+
+
+def test_sets_are_cut_at_the_robots_altitude(report):
+    scenario = Scenario([Sensor("a", (0, 0, 4), Ball(5))], Robot(altitude=1))
+    route = Route.of(scenario, "tsp", [Tour.through([Stop((0, 0, 1), ("a",))])])
+    words, data = report(scenario, route)
+    assert (data["shapes"], "set at z = 1 m" in words) == ([4], True)
+
+
+def test_sets_that_are_left_out_are_counted(report, fleet, monkeypatch):
+    scenario, route = fleet()
+    cone = scenario.sensors[1].communication_set
+    sensors = [
+        replace(sensor, communication_set=replace(cone, radius=3 + place))
+        for place, sensor in enumerate(scenario.sensors)
+    ]
+    monkeypatch.setattr(drawing, "MOST_SHAPES", 1)
+    words, data = report(replace(scenario, sensors=sensors), route)
+    assert (len(data["shapes"]), "The sets of 2 sensors are left out" in words) == (1, True)
+
+
+def test_what_does_not_fit_the_scenario_is_refused_and_the_old_file_kept(tmp_path, fleet):
+    scenario, route = fleet()
+    path = tmp_path / "a.html"
+    path.write_text("old")
+    stranger = Driven([], [Outcome("z", True, "", (0, 0, 0))], 0, "succeeded")
+    for message, wrong, mission in [
+        ("sensor 'z' is not in the scenario", route, stranger),
+        ("finite numbers", route, Driven([(0, math.nan, 0)], [], 0, "failed")),
+        ("is for 2 robots, but the scenario has 1", replace(route, robots=()), None),
+        ("has no stops", replace(route, tours=()), None),
+    ]:
+        with pytest.raises(InputError, match=message):
+            save_report(Scenario(scenario.sensors), wrong, path, mission=mission)
+    assert path.read_text() == "old"
+
+
+def test_numbers_read_well_at_any_size():
+    joules = [quantity(value, "J") for value in (0, 2.5e-6, 0.01234, 999.99, 4.2e6, 5e12)]
+    assert joules == ["0 J", "2.5 µJ", "12.34 mJ", "1 kJ", "4.2 MJ", "5,000 GJ"]
+    assert [quantity(value, "m") for value in (0.05, 1500)] == ["0.05 m", "1.5 km"]
+    durations = [clock(seconds) for seconds in (0, 59.97, 3599.7, 5400, 2e5)]
+    assert durations == ["0 s", "1 min 00 s", "1 h 00 min", "1 h 30 min", "2 d 8 h"]
