@@ -29,10 +29,14 @@ def parse_json(text: str) -> object:
             text, object_pairs_hook=_unique, parse_int=str, parse_float=str, parse_constant=str
         )
         _check_nesting(value)
+        if "\\ud" in text or "\\uD" in text:  # half of a surrogate pair cannot be encoded
+            json.dumps(value, ensure_ascii=False).encode()
         return _spell_booleans(value) if "true" in text or "false" in text else value
     except json.JSONDecodeError as error:
         place = _place(text, error.lineno, error.colno)
         raise InputError(f"{place}: not valid JSON: {error.msg.removesuffix(' at')}") from None
+    except UnicodeEncodeError as error:
+        raise InputError(f"{error.object[error.start]!a} is only half a character") from None
     except RecursionError:
         raise InputError(TOO_DEEP) from None
 

@@ -49,12 +49,10 @@ def decode(data: bytes, encoding: str | None = None) -> str:
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError("it is not a text file but an archive or a workbook; check its extension")
     marked = marked_encoding(data)
+    if encoding is not None and not _codec(encoding).startswith((marked or "")[:5]):
+        raise InputError(f"it is marked as {str(marked).upper()}, not {encoding}; omit --encoding")
     try:
-        if marked and encoding and codecs.lookup(encoding).name[:5] != marked[:5]:
-            raise InputError(f"it is marked as {marked.upper()}, not {encoding}; omit --encoding")
         text = data.decode(marked or encoding or "utf-8")
-    except LookupError:
-        raise InputError(f"the encoding {encoding!r} is unknown; {_NAME_IT}") from None
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         guess = None if marked or encoding else _as_code_page(data, line)
@@ -82,6 +80,14 @@ def marked_encoding(data: bytes) -> str | None:
     if data[:2].count(0) == 1:
         return "utf-16-be" if data[0] == 0 else "utf-16-le"
     return None
+
+
+def _codec(encoding: str) -> str:
+    try:
+        "a".encode(encoding)  # some codecs, such as zlib, are not for text
+        return codecs.lookup(encoding).name
+    except (LookupError, ValueError):
+        raise InputError(f"the encoding {encoding!r} is unknown; {_NAME_IT}") from None
 
 
 def _as_code_page(data: bytes, line: int) -> str | None:

@@ -42,6 +42,7 @@ def test_tables_as_people_save_them_are_read_alike_and_quietly(load, caplog, tex
     [
         ("004,21.5,-23\nno,1200,0.25", "no header, so the columns are read as id, x, y"),
         ("# x and y in metres\n004;21,5;-23\nno;1200;0,25", "no header"),
+        ("id,x,y\n-,-,-\n004,21.5,-23\nNA,NA,NA\nno,1200,0.25", "or dashes: line 2, line 4"),
         ("004 21,5 -23\nno 1200 0,25", "no header"),
         ("Survey 3 of 12\n\nid x y\n004 21.5 -23\nno 1200 0.25", "above the header on line 3"),
         ("name,id,x,y,owner\na,004,21.5,-23,1\nb,no,1200,0.25,2", "Ignored: name, owner"),

@@ -39,6 +39,9 @@ def source_from_rows(
         is_grid: Whether cells cannot slip into the next column, so that one may lack a name.
     """
     choice = Choice.parse(reading.columns)
+    if void := [row.place for row in rows if all(map(is_missing, row.cells))]:
+        logger.warning("Skipped the rows that hold only NA or dashes: %s.", listed(void, 10))
+        rows = [row for row in rows if not all(map(is_missing, row.cells))]
     table = split_rows(rows, choice)
     if table.header:
         names = table.header.cells[: None if is_grid else table.header.width]

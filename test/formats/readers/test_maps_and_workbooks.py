@@ -92,6 +92,7 @@ def test_each_point_of_a_feature_is_a_sensor_and_a_z_of_zero_hides_no_height(loa
     [
         ('{"type": "Feature", "geometry": null}', "json", {}, "feature 1 has no valid geometry"),
         ('{"sensors": []}', "geojson", {}, "it is not GeoJSON"),
+        (point(8, 47, id="\ud800"), "json", {}, "only half a character"),
         (point(8), "geojson", {}, "needs 2 or 3 coordinates"),
         (point(465000, 5247000), "geojson", {}, "need --crs"),
         (point(8, 47, crs={"type": "link"}), "geojson", {}, "its crs is not understood"),
