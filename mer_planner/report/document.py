@@ -8,8 +8,6 @@ from mer_planner.report.driven import Driven
 from mer_planner.report.plot import write
 from mer_planner.report.scene import Scene
 
-REPORT_EXTENSIONS = (".html",)
-
 
 def save_report(
     scenario: Scenario,

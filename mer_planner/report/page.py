@@ -75,14 +75,18 @@ def _environment() -> jinja2.Environment:
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     environment.globals.update(colour_of=colour_of)
     environment.filters.update(
-        joules=lambda value, like=None: quantity(value, "J", like),
-        metres=lambda value: quantity(value, "m"),
+        joules=lambda value, like=None: _unbroken(quantity(value, "J", like)),
+        metres=lambda value: _unbroken(quantity(value, "m")),
         percent_of=lambda part, whole: round(100 * part / whole, 2) if whole else 0,
         clock=clock,
         counted=counted,
         figure=figure_of,
     )
     return environment
+
+
+def _unbroken(text: str) -> str:
+    return text.replace(" ", "\N{NO-BREAK SPACE}")
 
 
 def _bars(route: Route, rivals: Mapping[str, Energy], weight: float) -> list[Bar]:

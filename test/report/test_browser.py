@@ -100,6 +100,14 @@ def drag(page, way):
     page.mouse.up()
 
 
+def spread_fingers(page):
+    x, y = middle(page).tolist()
+    screen = page.context.new_cdp_session(page)
+    for kind, gaps in [("Start", (-30, 30)), ("Move", (-90, 90)), ("End", ())]:
+        fingers = [{"x": x + gap, "y": y} for gap in gaps]
+        screen.send("Input.dispatchTouchEvent", {"type": f"touch{kind}", "touchPoints": fingers})
+
+
 def check_hover_and_zoom(page):
     first = picture(page)
     page.click("#drained .sensor")  # puts sensor a in the middle, with its stop 2 m below
@@ -149,5 +157,5 @@ def check_text_on_a_phone(page):
 
 def check_thinning(page):
     assert page.inner_text("#thinned").startswith("1 in 2 sensors drawn")
-    page.click("#zoom-in")
+    spread_fingers(page)
     page.locator("#thinned").wait_for(state="hidden")

@@ -60,6 +60,16 @@ def test_joules_and_the_weighted_cost_are_compared_apart(report, fleet):
     assert "Weighted" not in report(*fleet())[0]
 
 
+def test_a_dear_baseline_does_not_flatten_the_other_bars(report, fleet, tmp_path):
+    scenario, route = fleet()
+    dear = replace(route, energy=Energy(200, 1e10, 1e10 + 200))
+    assert "over 99.9% less" in report(scenario, route, baselines={"tspn": dear})[0]
+    width = re.search(
+        r'"motion" style="width: ([\d.]+)%" title', (tmp_path / "a.html").read_text("utf-8")
+    )
+    assert float(width[1]) > 30
+
+
 def test_a_mission_is_set_against_the_trips_of_its_own_robot(report, fleet):
     outcomes = [Outcome("a", True, "", (0, 11, 0))]
     mission = Driven([(0, 0, 0), (0, 11, 0)], outcomes, 17, "canceled")

@@ -7,7 +7,8 @@ const dot = (a, b) => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
 const plus = (a, b, times = 1) => a.map((value, axis) => value + times * b[axis]);
 
 function boxOf(points) {
-  const low = [Infinity, Infinity, Infinity], high = low.map((value) => -value);
+  const low = [Infinity, Infinity, Infinity],
+    high = low.map((value) => -value);
   for (const point of points) {
     point.forEach((value, axis) => {
       low[axis] = Math.min(low[axis], value);
@@ -18,10 +19,14 @@ function boxOf(points) {
 }
 
 const landmarks = [
-  sensors.point, data.track, bases.map((base) => base.point), ...trips.map((trip) => trip.points),
+  sensors.point,
+  data.track,
+  bases.map((base) => base.point),
+  ...trips.map((trip) => trip.points),
 ].flat();
 const reaches = data.shapes.map((shape) =>
-  shape.points ? Math.max(0, ...shape.points.map((point) => Math.hypot(...point))) : shape);
+  shape.points ? Math.max(0, ...shape.points.map((point) => Math.hypot(...point))) : shape,
+);
 const field = boxOf(landmarks);
 const fieldSize = Math.hypot(...plus(field.high, field.low, -1)) || 2 * reaches[0] || 1;
 
@@ -41,7 +46,11 @@ class Camera {
 
   // Show the whole field, with the sets unless they dwarf it.
   fit() {
-    const seen = (point, room = 0) => [dot(point, this.right) + room, dot(point, this.up) + room, 0];
+    const seen = (point, room = 0) => [
+      dot(point, this.right) + room,
+      dot(point, this.up) + room,
+      0,
+    ];
     const rims = sensors.point.flatMap((point, index) => {
       const room = Math.min(reaches[sensors.shape[index]] ?? 0, fieldSize / 2);
       return [seen(point, room), seen(point, -room)];
@@ -49,14 +58,25 @@ class Camera {
     const floor = data.flat ? [] : floorCorners();
     const { low, high } = boxOf([...landmarks, ...floor].map((point) => seen(point)).concat(rims));
     const [width, height] = plus(high, low, -1).map((side) => side || fieldSize);
-    this.scale = this.fitted = Math.min((this.width - 70) / width, (this.height - 50) / height);
+    const labelRoom = data.flat ? 70 : 110;
+    this.scale = this.fitted = Math.min(
+      (this.width - labelRoom) / width,
+      (this.height - 50) / height,
+    );
     this.centre = plus(field.low, plus(field.high, field.low, -1), 0.5);
     const [x, y] = seen(this.centre);
-    this.move(((low[0] + high[0]) / 2 - x) * -this.scale, ((low[1] + high[1]) / 2 - y) * this.scale);
+    this.move(
+      ((low[0] + high[0]) / 2 - x) * -this.scale,
+      ((low[1] + high[1]) / 2 - y) * this.scale,
+    );
   }
 
   move(across, down) {
-    this.centre = plus(plus(this.centre, this.right, -across / this.scale), this.up, down / this.scale);
+    this.centre = plus(
+      plus(this.centre, this.right, -across / this.scale),
+      this.up,
+      down / this.scale,
+    );
   }
 
   // What lies at the pixel (x, y) stays there.
@@ -68,7 +88,9 @@ class Camera {
 
   pixel(point) {
     const { centre, right, up, scale } = this;
-    const x = point[0] - centre[0], y = point[1] - centre[1], z = point[2] - centre[2];
+    const x = point[0] - centre[0],
+      y = point[1] - centre[1],
+      z = point[2] - centre[2];
     return [
       this.width / 2 + scale * (x * right[0] + y * right[1]),
       this.height / 2 - scale * (x * up[0] + y * up[1] + z * up[2]),
@@ -84,8 +106,12 @@ class Camera {
     if (!this.rims.has(shape)) {
       // A footprint has no top or bottom, so it spans the heights of the whole field.
       const lifts = shape.footprint ? [0, field.high[2] - field.low[2]] : [0];
-      const seen = lifts.flatMap((lift) => shape.points.map(
-        (point) => [dot(point, this.right), dot(point, this.up) + lift * this.up[2]]));
+      const seen = lifts.flatMap((lift) =>
+        shape.points.map((point) => [
+          dot(point, this.right),
+          dot(point, this.up) + lift * this.up[2],
+        ]),
+      );
       this.rims.set(shape, convexHull(seen));
     }
     return this.rims.get(shape);
@@ -93,10 +119,16 @@ class Camera {
 }
 
 function floorCorners() {
-  const room = fieldSize / 25, z = field.low[2];
+  const room = fieldSize / 25,
+    z = field.low[2];
   const [west, south] = field.low.map((value) => value - room);
   const [east, north] = field.high.map((value) => value + room);
-  return [[west, south, z], [east, south, z], [east, north, z], [west, north, z]];
+  return [
+    [west, south, z],
+    [east, south, z],
+    [east, north, z],
+    [west, north, z],
+  ];
 }
 
 // Andrew's monotone chain.

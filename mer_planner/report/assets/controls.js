@@ -2,7 +2,9 @@
 const RADIANS_PER_PIXEL = 0.008;
 const pointers = new Map();
 const chosen = { sensor: null, trip: null };
-let seen = { sensors: [], stops: [] }, isDue = false, isUntouched = true;
+let seen = { sensors: [], stops: [] },
+  isDue = false,
+  isUntouched = true;
 
 function redraw() {
   if (isDue) return;
@@ -41,7 +43,11 @@ function reset() {
 
 function drag(across, down, moves) {
   if (data.flat || moves) camera.move(across, down);
-  else camera.turnTo(camera.azimuth - across * RADIANS_PER_PIXEL, camera.elevation + down * RADIANS_PER_PIXEL);
+  else
+    camera.turnTo(
+      camera.azimuth - across * RADIANS_PER_PIXEL,
+      camera.elevation + down * RADIANS_PER_PIXEL,
+    );
 }
 
 function pinch(from, to, other) {
@@ -59,7 +65,8 @@ on(canvas, "pointerdown", (event) => {
   pointers.set(event.pointerId, pixelOf(event));
 });
 on(canvas, "pointermove", (event) => {
-  const from = pointers.get(event.pointerId), to = pixelOf(event);
+  const from = pointers.get(event.pointerId),
+    to = pixelOf(event);
   if (!from) return pointAt(to, 14);
   const other = [...pointers.values()].find((finger) => finger !== from);
   pointers.set(event.pointerId, to);
@@ -78,7 +85,9 @@ on(canvas, "wheel", (event) => {
   change(() => camera.zoom(Math.exp(-clamp(pixels, -400, 400) / 400), ...pixelOf(event)));
 });
 on(canvas, "keydown", (event) => {
-  const way = { ArrowLeft: [1, 0], ArrowRight: [-1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] }[event.key];
+  const way = { ArrowLeft: [1, 0], ArrowRight: [-1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] }[
+    event.key
+  ];
   const factor = { "+": 1.5, "=": 1.5, "-": 1 / 1.5 }[event.key];
   if (!(way || factor) || event.ctrlKey || event.metaKey || event.altKey) return;
   event.preventDefault();
@@ -115,7 +124,9 @@ for (const row of trips.length > 1 ? document.querySelectorAll("[data-trip]") : 
 
 new ResizeObserver(() => {
   [camera.width, camera.height] = [canvas.clientWidth, canvas.clientHeight];
-  [canvas.width, canvas.height] = [camera.width, camera.height].map((side) => side * devicePixelRatio);
+  [canvas.width, canvas.height] = [camera.width, camera.height].map(
+    (side) => side * devicePixelRatio,
+  );
   Object.assign(pen, { font: "11.5px system-ui, sans-serif", textBaseline: "middle" });
   if (isUntouched) reset();
   redraw();

@@ -4,12 +4,15 @@ const MOST_NAMES = 8;
 
 const metres = (value) => `${Number(value.toFixed(3))}`;
 const stopName = (index) => {
-  const trip = stops.trip[index], number = index - stops.trip.indexOf(trip) + 1;
+  const trip = stops.trip[index],
+    number = index - stops.trip.indexOf(trip) + 1;
   return trips.length > 1 ? `${number} of ${trips[trip].label}` : `${number}`;
 };
 const listed = (names) =>
-  names.slice(0, MOST_NAMES).map((name) => shorten(name, 40)).join(", ") +
-  (names.length > MOST_NAMES ? ` and ${names.length - MOST_NAMES} more` : "");
+  names
+    .slice(0, MOST_NAMES)
+    .map((name) => shorten(name, 40))
+    .join(", ") + (names.length > MOST_NAMES ? ` and ${names.length - MOST_NAMES} more` : "");
 
 function placeRows(point, degrees) {
   const shown = data.flat && !point[2] ? point.slice(0, 2) : point;
@@ -20,25 +23,33 @@ function placeRows(point, degrees) {
 }
 
 function describeSensor(index) {
-  const point = sensors.point[index], stop = sensors.stop[index], outcome = sensors.outcome?.[index];
+  const point = sensors.point[index],
+    stop = sensors.stop[index],
+    outcome = sensors.outcome?.[index];
   const away = stop !== null && metres(Math.hypot(...plus(point, stops.point[stop], -1)));
-  return [`Sensor ${shorten(sensors.id[index], 200)}`, {
-    ...placeRows(point, sensors.degrees?.[index]),
-    Set: sensors.set[index],
-    Stop: away ? `${stopName(stop)}, ${away} m away` : "not on the route",
-    Energy: sensors.energy[index],
-    "At most": sensors.cap[index],
-    Outcome: outcome && (outcome[0] ? "collected" : "missed"),
-    Reason: outcome?.[1],
-  }];
+  return [
+    `Sensor ${shorten(sensors.id[index], 200)}`,
+    {
+      ...placeRows(point, sensors.degrees?.[index]),
+      Set: sensors.set[index],
+      Stop: away ? `${stopName(stop)}, ${away} m away` : "not on the route",
+      Energy: sensors.energy[index],
+      "At most": sensors.cap[index],
+      Outcome: outcome && (outcome[0] ? "collected" : "missed"),
+      Reason: outcome?.[1],
+    },
+  ];
 }
 
 function describeStop(index) {
-  return [`Stop ${stopName(index)}`, {
-    ...placeRows(stops.point[index], stops.degrees?.[index]),
-    Collects: listed(sensors.id.filter((_, sensor) => sensors.stop[sensor] === index)),
-    Dwell: stops.dwell[index],
-  }];
+  return [
+    `Stop ${stopName(index)}`,
+    {
+      ...placeRows(stops.point[index], stops.degrees?.[index]),
+      Collects: listed(sensors.id.filter((_, sensor) => sensors.stop[sensor] === index)),
+      Dwell: stops.dwell[index],
+    },
+  ];
 }
 
 function describeBase(index) {

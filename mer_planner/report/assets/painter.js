@@ -1,5 +1,7 @@
 // Draws what the camera sees. The work is bounded by what is in view, and thinned beyond that.
-const MOST_MARKS = 6000, MOST_LABELS = 60, MOST_BADGES = 60;
+const MOST_MARKS = 6000,
+  MOST_LABELS = 60,
+  MOST_BADGES = 60;
 
 const isShown = (layer) => document.getElementById(`show-${layer}`)?.checked;
 const isMissed = (index) => sensors.outcome?.[index]?.[0] === false;
@@ -40,10 +42,19 @@ function paint(chosen) {
   }
   pen.globalAlpha = 1;
   for (const { at } of thinned(seen.sensors)) {
-    polygon(at, [[0, 1], [0.9, -0.7], [-0.9, -0.7]], Math.max(5 * size, 1.1), COLOURS.sensor);
+    polygon(
+      at,
+      [
+        [0, 1],
+        [0.9, -0.7],
+        [-0.9, -0.7],
+      ],
+      Math.max(5 * size, 1.1),
+      COLOURS.sensor,
+    );
   }
-  paintLandmarks(seen.sensors, size);
   if (count <= MOST_LABELS && size > 0.95) paintLabels(seen.sensors);
+  paintLandmarks(seen.sensors, size);
   for (const [text, at, align] of ticks) write(text, at, COLOURS.muted, align);
 
   const note = document.getElementById("thinned");
@@ -63,11 +74,13 @@ function inView(points) {
 
 function paintShadows(marks) {
   for (const trip of trips) line(trip.points.map(onFloor), COLOURS.shadow, 1.5);
-  for (const { index } of marks) line([stops.point[index], onFloor(stops.point[index])], COLOURS.shadow, 0.7);
+  for (const { index } of marks)
+    line([stops.point[index], onFloor(stops.point[index])], COLOURS.shadow, 0.7);
 }
 
 function setInView(index) {
-  const place = sensors.shape[index], shape = data.shapes[place];
+  const place = sensors.shape[index],
+    shape = data.shapes[place];
   const reach = reaches[place] * camera.scale;
   if (!(reach > 1)) return null;
   const isColumn = shape.footprint && !data.flat;
@@ -81,7 +94,8 @@ function paintSets(size) {
   // Where many sets lie on top of one another each is fainter, and at last only its rim is drawn.
   const area = camera.width * camera.height;
   const layers = sets.reduce((sum, { reach }) => sum + Math.min((2 * reach ** 2) / area, 1), 0);
-  const opacities = layers > 8 ? [null, "48"] : layers > 1.5 || size < 0.3 ? ["0c", "60"] : ["20", "88"];
+  const opacities =
+    layers > 8 ? [null, "48"] : layers > 1.5 || size < 0.3 ? ["0c", "60"] : ["20", "88"];
   for (const set of sets) paintSet(set, ...opacities, Math.max(0.9 * size, 0.4));
 }
 
@@ -99,13 +113,21 @@ function paintSet({ index, shape, at, reach }, fillOpacity, rimOpacity, width) {
 }
 
 function paintArrows(trip, size) {
-  let from = camera.pixel(trip.points[0]), travelled = 100;
+  let from = camera.pixel(trip.points[0]),
+    travelled = 100;
   for (const point of trip.points) {
-    const to = camera.pixel(point), [x, y] = plus(to, from, -1), length = Math.hypot(x, y);
+    const to = camera.pixel(point),
+      [x, y] = plus(to, from, -1),
+      length = Math.hypot(x, y);
     const middle = plus(from, [x, y], 0.5);
     travelled += length;
     if (length > 28 && travelled > 130 && camera.sees(middle)) {
-      const head = [[1, 0], [-1, 0.75], [-0.5, 0], [-1, -0.75]];
+      const head = [
+        [1, 0],
+        [-1, 0.75],
+        [-0.5, 0],
+        [-1, -0.75],
+      ];
       const turned = head.map(([ahead, aside]) => [ahead * x + aside * y, aside * x - ahead * y]);
       polygon(middle, turned, (6.5 * size) / length, trip.colour);
       travelled = 0;
@@ -122,10 +144,30 @@ function paintLandmarks(marks, size) {
     write(badge[0], at, "white", "center", colour);
   }
   for (const { kind, point, colour } of bases) {
-    const corners = kind === "end" ? [[1.3, 0], [0, 1.3], [-1.3, 0], [0, -1.3]] : [[1, 1], [-1, 1], [-1, -1], [1, -1]];
+    const corners =
+      kind === "end"
+        ? [
+            [1.3, 0],
+            [0, 1.3],
+            [-1.3, 0],
+            [0, -1.3],
+          ]
+        : [
+            [1, 1],
+            [-1, 1],
+            [-1, -1],
+            [1, -1],
+          ];
     polygon(camera.pixel(point), corners, 7, colour, "white", 1.5);
   }
-  const cross = [[0, 1], [2, 3], [3, 2], [1, 0], [3, -2], [2, -3]];
+  const cross = [
+    [0, 1],
+    [2, 3],
+    [3, 2],
+    [1, 0],
+    [3, -2],
+    [2, -3],
+  ];
   const outline = [...cross, ...cross.map(([x, y]) => [-x, -y])];
   for (const { at } of marks.filter((mark) => isMissed(mark.index))) {
     polygon(at, outline, 2.4 * Math.max(size, 0.6), COLOURS.missed, "white", 1);
@@ -134,12 +176,21 @@ function paintLandmarks(marks, size) {
 
 function paintLabels(marks) {
   const taken = [];
-  for (const { index, at: [x, y] } of marks) {
-    const text = shorten(sensors.id[index], 18), { width } = pen.measureText(text);
+  for (const {
+    index,
+    at: [x, y],
+  } of marks) {
+    const text = shorten(sensors.id[index], 18),
+      { width } = pen.measureText(text);
     const stop = camera.pixel(stops.point[sensors.stop[index]] ?? sensors.point[index]);
     const left = clamp(stop[0] > x ? x - 7 - width : x + 7, 2, camera.width - width - 2);
     const middle = stop[1] < y ? y + 9 : y - 9;
-    if (taken.some(([from, to, row]) => left < to && left + width > from && Math.abs(row - middle) < 13)) continue;
+    if (
+      taken.some(
+        ([from, to, row]) => left < to && left + width > from && Math.abs(row - middle) < 13,
+      )
+    )
+      continue;
     taken.push([left, left + width, middle]);
     write(text, [left, middle], isMissed(index) ? COLOURS.missed : COLOURS.sensor, "left");
   }

@@ -1,7 +1,13 @@
 // Lines, shapes and text on the canvas.
 const COLOURS = {
-  sensor: "#17695f", set: "#2a9d8f", track: "#f5a93bc0", missed: "#d92d20", ink: "#1d2939",
-  muted: "#667085", grid: "#e9edf1", shadow: "#c5ccd6",
+  sensor: "#17695f",
+  set: "#2a9d8f",
+  track: "#f5a93bc0",
+  missed: "#d92d20",
+  ink: "#1d2939",
+  muted: "#667085",
+  grid: "#e9edf1",
+  shadow: "#c5ccd6",
 };
 
 const canvas = document.querySelector("canvas");
@@ -13,11 +19,19 @@ function line(points, colour, width, dashes = []) {
   const { width: right, height: bottom } = camera;
   pen.setLineDash(dashes.map((dash) => dash * Math.max(width, 1.5)));
   pen.beginPath();
-  let from = null, legs = 0, isJoined = false;
+  let from = null,
+    legs = 0,
+    isJoined = false;
   for (const [index, point] of points.entries()) {
-    const to = camera.pixel(point), [a, b] = from ?? to, [x, y] = to;
+    const to = camera.pixel(point),
+      [a, b] = from ?? to,
+      [x, y] = to;
     if (from && Math.abs(x - a) + Math.abs(y - b) < 2 && index < points.length - 1) continue;
-    const isOut = (a < 0 && x < 0) || (b < 0 && y < 0) || (a > right && x > right) || (b > bottom && y > bottom);
+    const isOut =
+      (a < 0 && x < 0) ||
+      (b < 0 && y < 0) ||
+      (a > right && x > right) ||
+      (b > bottom && y > bottom);
     if (from && !isOut) {
       if (!isJoined) pen.moveTo(a, b);
       pen.lineTo(x, y);

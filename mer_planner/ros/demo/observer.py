@@ -1,6 +1,9 @@
 """The demo's eyes on the running nodes."""
 
+import math
+
 from builtin_interfaces.msg import Time
+from geometry_msgs.msg import Twist
 from mer_msgs.msg import MissionStatus
 from mer_msgs.msg import Route as RouteMsg
 from nav_msgs.msg import Odometry
@@ -29,7 +32,7 @@ class Observer(Node):
         self.track: list[Point] = []
         self.error = ""
         self._tracked_until = Time()
-        self._began: Time | None = None
+        self._began = math.inf
         self.start = self.create_client(Trigger, "start")
         self.create_subscription(RouteMsg, "route", self._on_route, LATCHED)
         self.create_subscription(MissionStatus, "mission_status", self._on_status, LATCHED)
@@ -54,23 +57,28 @@ class Observer(Node):
     @property
     def seconds(self) -> float:
         """How long the mission has run, by the robot's clock."""
-        now = self.status.header.stamp
-        began = self._began or now
-        return float(now.sec - began.sec + (now.nanosec - began.nanosec) / 1e9)
+        return max(_seconds(self.status.header.stamp) - self._began, 0.0)
 
     def _on_route(self, message: RouteMsg) -> None:
         self.route = route_from_ros(message)
 
     def _on_status(self, message: MissionStatus) -> None:
         self.status = message
-        if self._began is None and message.state not in (MissionStatus.IDLE, MissionStatus.READY):
-            self._began = message.header.stamp
+        if message.state not in (MissionStatus.IDLE, MissionStatus.READY):
+            self._began = min(self._began, _seconds(message.header.stamp))
 
     def _on_odometry(self, message: Odometry) -> None:
         self.track.append(xyz(message.pose.pose.position))
         self._tracked_until = message.header.stamp
+        # When time runs fast a status may be skipped, but no odometry is.
+        if message.twist.twist != Twist():
+            self._began = min(self._began, _seconds(message.header.stamp))
 
     def _on_log(self, message: Log) -> None:
         ours = message.name.startswith(self.get_namespace().lstrip("/") + ".")
         if ours and message.level >= _LOG_ERROR:
             self.error = self.error or message.msg
+
+
+def _seconds(stamp: Time) -> float:
+    return float(stamp.sec + stamp.nanosec / 1e9)
