@@ -1,6 +1,8 @@
 """Turns the content of a scenario file into a `Scenario`, and back."""
 
+from collections.abc import Callable
 from dataclasses import fields
+from functools import cache, partial
 from typing import Any
 
 from mer_planner.formats.documents import Document
@@ -38,7 +40,10 @@ def scenario_from_document(document: Document, ball: Ball | None, options: Docum
     except InputError as error:
         raise InputError(f"defaults: {error}") from None
     defaults = overlaid(defaults, validate(DefaultsEntry, options))
-    sensors = [_sensor(entry, place, defaults) for place, entry in enumerate(file.sensors, 1)]
+    usual = cache(partial(sensor_arguments, defaults))
+    sensors = [
+        _sensor(entry, place, defaults, usual) for place, entry in enumerate(file.sensors, 1)
+    ]
     robot, robots = file.robot or Robot(), file.robots or ()
     return Scenario(
         sensors, robot, file.frame, file.origin, file.sensor_weight, robots, file.objective
@@ -57,10 +62,13 @@ def _with_shared_keys(document: Document) -> Document:
     return document | {"robot": kept, "robots": robots}
 
 
-def _sensor(entry: SensorEntry, place: int, defaults: Settings) -> Sensor:
+def _sensor(
+    entry: SensorEntry, place: int, defaults: Settings, usual: Callable[[], Settings]
+) -> Sensor:
     name = str(place) if entry.id is None else entry.id
     try:
-        arguments = sensor_arguments(overlaid(defaults, entry))
+        is_usual = entry.model_fields_set <= {"id", "position"}
+        arguments = usual() if is_usual else sensor_arguments(overlaid(defaults, entry))
     except InputError as error:
         raise InputError(f"sensor {name!r}: {error}") from None
     return Sensor(name, tuple(entry.position), **arguments)

@@ -5,7 +5,7 @@ from typing import Any
 
 from mer_planner.formats.schema import DefaultsEntry
 from mer_planner.model import CommunicationSet, FirstOrderRadio, InputError, Radio
-from mer_planner.model.radio import CROSSOVER
+from mer_planner.model.radio import CROSSOVER, DEFAULT_RADIO
 from mer_planner.model.values import number
 
 Settings = dict[str, Any]
@@ -37,7 +37,7 @@ def overlaid(settings: Settings, entry: DefaultsEntry) -> Settings:
 
 def sensor_arguments(settings: Settings) -> Settings:
     """Derive the radio and the dwell, where the settings give data instead."""
-    shape, dwell, radio = settings.get("communication_set"), settings.get("dwell"), Radio()
+    shape, dwell, radio = settings.get("communication_set"), settings.get("dwell"), DEFAULT_RADIO
     if shape is None:
         raise InputError("communication_set is missing; add one, or give a radius (--radius)")
     data = {key: settings[key] for key in _DATA_KEYS if key in settings}

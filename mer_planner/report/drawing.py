@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from mer_planner.model import Ball, CommunicationSet, Origin
+from mer_planner.globe import to_degrees
+from mer_planner.model import Ball, CommunicationSet
 from mer_planner.model.bounds import Floats
 from mer_planner.model.shapes import outline
 from mer_planner.report.driven import Driven
@@ -42,7 +43,8 @@ class Drawing:
 
     def _places(self, points: Floats) -> dict[str, Any]:
         origin = self._scene.scenario.origin
-        return {"point": self._rounded(points), "degrees": origin and _degrees(origin, points)}
+        degrees = origin and to_degrees(origin, points[:, :2]).round(7).tolist()
+        return {"point": self._rounded(points), "degrees": degrees}
 
     def _sensors(self, mission: Driven | None) -> dict[str, Any]:
         scene, sensors = self._scene, self._scene.scenario.sensors
@@ -113,14 +115,3 @@ def _described(shape: CommunicationSet) -> str:
 
 def _joules(energy: float | None) -> str | None:
     return None if energy is None else quantity(energy, "J")
-
-
-def _degrees(origin: Origin, points: Floats) -> Any:
-    """Give latitudes and longitudes. The frame is azimuthal equidistant about its origin."""
-    from pyproj import Geod
-
-    x, y, _ = points.T
-    around = [origin.longitude] * len(x), [origin.latitude] * len(x)
-    azimuths, distances = np.degrees(np.arctan2(x, y)).tolist(), np.hypot(x, y).tolist()
-    longitudes, latitudes, _ = Geod(ellps="WGS84").fwd(*around, azimuths, distances)
-    return np.c_[latitudes, longitudes].round(7).tolist()

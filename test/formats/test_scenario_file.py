@@ -181,7 +181,7 @@ def test_a_fault_gives_one_line_that_names_file_place_and_cause(load, old, new, 
         ("a.json", '{"sensors": [],\n}', "not valid JSON"),
         ("a.json", '{"sensors": [], "sensors": []}', "the key 'sensors' is repeated"),
         ("a.json", '{"sensors": [{"position": [true, 1]}]}', "must hold numbers, not 'true'"),
-        ("a.xlsx", "PK", "the extension .xlsx is not supported"),
+        ("a.xls", "PK", "the extension .xls is not supported"),
     ],
 )
 def test_a_file_that_is_no_scenario_is_refused(load, name, text, message):

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from mer_planner.formats.globe import to_degrees
+from mer_planner.globe import to_degrees
 from mer_planner.model import Origin, Robot, Route, Tour
 from mer_planner.model.values import Point
 
