@@ -53,9 +53,10 @@ else
 	  $(if $(RADIUS),--radius "$(RADIUS)") $(if $(MARGIN),--margin "$(MARGIN)")
 endif
 
+# Three workers, because the tests of the nodes spend much of their time waiting.
 test: export ROS_PYTHON_CHECK_FIELDS := 1
 test: setup
-	$(RUN) pytest $(if $(filter none,$(ROS)),--ignore test/ros) $(TESTS)
+	$(RUN) pytest -n 3 --dist loadfile $(if $(filter none,$(ROS)),--ignore test/ros) $(TESTS)
 
 # The first line says what is missing before anything is installed.
 test-gazebo: export ROS_PYTHON_CHECK_FIELDS := 1

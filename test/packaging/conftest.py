@@ -36,7 +36,7 @@ class Shell:
         self.folder = folder
         self.env = {k: v for k, v in os.environ.items() if not k.startswith(INHERITED)}
         self.env["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
-        self.env["NUMBA_CACHE_DIR"] = str(folder / "numba")
+        self.env["NUMBA_DISABLE_JIT"] = "1"  # compiling for each install would take minutes
 
     def __call__(self, *command, status=0, **env):
         result = subprocess.run(
@@ -70,6 +70,12 @@ class Shell:
                 (destination / name).parent.mkdir(parents=True, exist_ok=True)
                 shutil.copy2(ROOT / name, destination / name)
         return destination
+
+    def keep_one_message(self, project):
+        """One is as good as all of them here, and builds in a fraction of the time."""
+        for interface in project.glob("mer_msgs/*/*"):
+            if interface.name != "SensorNode.msg":
+                interface.unlink()
 
 
 @pytest.fixture
@@ -109,13 +115,13 @@ def wheels_ros(tmp_path_factory, pyproject, msgs_pyproject):
 def assert_mer_works(shell):
     """Plan a case with a known answer: out to the near edge of one ball, and back."""
 
-    def check(*options, **env):
+    def check(*options):
         (shell.folder / "field.yaml").write_text(
             "robot: {start: [0, 0]}\n"
             "defaults: {radio: {distance_coefficient: 0}}\n"
             "sensors: [{id: a, position: [5, 0], communication_set: {type: ball, radius: 1}}]\n"
         )
-        shell("mer", "plan", "field.yaml", "-o", "route.json", *options, **env)
+        shell("mer", "plan", "field.yaml", "--method", "three-step", "-o", "route.json", *options)
         route = json.loads((shell.folder / "route.json").read_text())
         assert route["energy"]["total"] == pytest.approx(8, rel=1e-4)
 

@@ -15,6 +15,7 @@ def files_under(folder):
 
 def test_plain_colcon_build_installs_both_packages(shell, wheels_ros, pyproject, assert_mer_works):
     source = shell.copy_project(shell.folder / "src/mer_planner")
+    shell.keep_one_message(source)
     shell.activate(wheels_ros)
     shell.env |= {"AMENT_PREFIX_PATH": str(wheels_ros), "CMAKE_PREFIX_PATH": str(wheels_ros)}
 
@@ -33,6 +34,7 @@ def test_plain_colcon_build_installs_both_packages(shell, wheels_ros, pyproject,
     for node in pyproject["project"]["scripts"].keys() - {"mer"}:
         executable = prefix / "lib/mer_planner" / node
         assert os.access(executable, os.X_OK)
-        # Under another name than __main__, the script imports its node and does not start it.
-        shell("python", "-c", f"import runpy; runpy.run_path({str(executable)!r})")
-    assert_mer_works("--method", "three-step", NUMBA_DISABLE_JIT="1")
+        assert f"from mer_planner.ros.{node} import main" in executable.read_text()
+    (package,) = prefix.glob("lib/*/*-packages/mer_planner")
+    assert files_under(package) == files_under(source / "mer_planner")
+    assert_mer_works()

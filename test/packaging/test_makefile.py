@@ -18,7 +18,6 @@ print(sys.argv[1:], rclpy.__file__, mer_msgs.__file__, os.environ["ROS_AUTOMATIC
 @pytest.fixture
 def project(shell):
     project = shell.copy_project(shell.folder / "project")
-    shell.env["NUMBA_DISABLE_JIT"] = "1"
     precompile = project / "mer_planner/planning/precompile.py"
     precompile.write_text(precompile.read_text().partition('if __name__ == "__main__":')[0])
     return project
@@ -40,7 +39,7 @@ def test_without_wheels_make_says_so_and_installs_the_planner(
     assert "ROS 2 has no PyPI wheels for Linux aarch64" in output
     shell.activate(project / ".venv")
     assert "No module named 'rclpy'" in shell("python", "-c", "import rclpy", status=1)
-    assert_mer_works("--method", "three-step", NUMBA_DISABLE_JIT="1")
+    assert_mer_works()
 
 
 def test_a_sourced_ros_is_used_instead_of_the_wheels(shell, project, make, wheels_ros):
@@ -57,10 +56,7 @@ def test_a_sourced_ros_is_used_instead_of_the_wheels(shell, project, make, wheel
         "PATH": f"{wheels_ros / 'bin'}{os.pathsep}{shell.env['PATH']}",
     }
     (project / "mer_planner/ros/demo/__main__.py").write_text(DEMO)
-    # One message is as good as all of them here, and builds in a fraction of the time.
-    for interface in project.glob("mer_msgs/*/*"):
-        if interface.name != "SensorNode.msg":
-            interface.unlink()
+    shell.keep_one_message(project)
 
     output = make("demo", "SCENARIO=my field.txt", "RADIUS=3")
 

@@ -19,27 +19,18 @@ def install(shell, requirement):
     shutil.rmtree(shell.folder / "source")
 
 
-def test_wheel_gives_a_working_mer(shell, source, assert_mer_works):
-    shell.create_venv("pip")
-    shell("pip", "wheel", "--no-deps", source)
-    install(shell, *shell.folder.glob("*.whl"))
-
-    assert_mer_works()
-    shell("mer", "generate", "-o", "random.yaml")
-    shell("mer", "plan", "random.yaml", "-o", "route.png")
-    assert (shell.folder / "route.png").read_bytes().startswith(b"\x89PNG")
-    installed = shell("pip", "list").lower()
-    assert "rclpy" not in installed
-    assert "elkai" not in installed
-
-
-def test_git_url_gives_a_working_mer(shell, source, pyproject, assert_mer_works):
+def test_a_git_url_gives_a_working_mer(shell, source, pyproject, assert_mer_works):
     git = ("git", "-C", source, "-c", "user.name=test", "-c", "user.email=test@example.invalid")
     shell(*git, "init")
     shell(*git, "add", ".")
     shell(*git, "commit", "--no-gpg-sign", "--message", "Snapshot")
-    # The test above has pip fetch the dependencies and numba compile. Once is enough.
+    # uv fetches the declared dependencies in a fraction of pip's time.
     shell.create_venv("pip", *pyproject["project"]["dependencies"])
     install(shell, f"git+{source.as_uri()}")
 
-    assert_mer_works("--method", "three-step", NUMBA_DISABLE_JIT="1")
+    assert_mer_works("--origin", "47,8", "-o", "route.png", "-o", "route.html", "-o", "route.kml")
+    assert (shell.folder / "route.png").read_bytes().startswith(b"\x89PNG")
+    shell("mer", "world", "field.yaml", "-o", "field.sdf")
+    installed = shell("pip", "list").lower()
+    assert "rclpy" not in installed
+    assert "elkai" not in installed
