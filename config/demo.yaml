@@ -1,4 +1,4 @@
-# What the demo changes in params.yaml. Vehicle, speed and start follow from the scenario.
+# What the demo changes in params.yaml. Vehicle, speed, start and battery follow the scenario.
 
 /**/planner_node:
   ros__parameters:

@@ -39,6 +39,10 @@
     replan_timeout: 30.0
     dwell: 0.0                    # at each pose of a plain path
     # journal: mission.jsonl      # unset: a file under ROS_HOME; "off": none
+    in_fleet: false               # true: the planner and the sensors are one namespace up
+    # The battery
+    charged_share: 0.99           # how full battery_state must be for the next trip
+    battery_timeout: 10.0         # without a battery_state, before the robot turns home
     # The pose
     pose_source: odom             # or pose, or pose_with_covariance
     pose_timeout: 0.5
@@ -83,6 +87,14 @@
     yaw_noise: 0.0
     slip: 0.0                     # the largest share of its motion that a wheel loses
     drop_rate: 0.0                # the share of transfers that break off
+    in_fleet: false
+    # battery: 5000.0             # unset: none, and no battery_state
+    # charge: 4000.0              # unset: full
+    # base: [0.0, 0.0]            # where it recharges; unset: its start
+    energy_per_meter: 1.0
+    idle_power: 0.0               # while a sensor sends
+    drain_factor: 1.0             # above 1, it is thirstier than planned
+    recharge_time: 10.0           # from empty to full
 
 /**/radio_simulator_node:
   ros__parameters:

@@ -9,6 +9,7 @@ uint8 SUCCEEDED=5   # finished with every sensor collected
 uint8 PARTIAL=6     # finished with sensors missed
 uint8 CANCELED=7
 uint8 FAILED=8      # ended at a missed sensor with stop_on_failure, or short of its last stop
+uint8 RECHARGING=9  # at the base between trips, until resume or a charged battery_state
 
 std_msgs/Header header
 uint8 state
@@ -20,7 +21,14 @@ string hold_reason
 uint32 stop_index
 uint32 stop_count
 
-# The sensors of that stop that are still to be collected.
+# The trip being driven or waited for, counted from 0, and how many there are as things stand.
+uint32 trip_index
+uint32 trip_count
+
+# Why the robot is returning to its base before the end of its trip. Empty if it is not.
+string homing_reason
+
+# The sensors of the current stop that are still to be collected.
 string[] next_sensors
 
 # Sensors that have no outcome yet are still to come. Once the mission has ended, each has one.

@@ -3,10 +3,16 @@
 std_msgs/Header header
 string method
 Energy energy
+
+# None means that there is nothing to do.
 Tour[] tours
 
 # The robots that it was planned for.
 Robot[] robots
+
+# True if it changes the route of a fleet that is under way. A robot that has finished then goes
+# out only for the sensors that are new to it.
+bool amends
 
 # The joules of the robots, plus sensor_weight times those of the sensors.
 float64 sensor_weight 1.0

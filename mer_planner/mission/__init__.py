@@ -1,5 +1,6 @@
 """Following a route: a state machine and controllers that are fed time and pose."""
 
+from mer_planner.mission.battery import Reading
 from mer_planner.mission.driving import (
     Arrival,
     DirectDriver,
@@ -30,6 +31,7 @@ __all__ = [
     "Outcome",
     "Pose",
     "Progress",
+    "Reading",
     "Record",
     "Reply",
     "State",

@@ -17,6 +17,7 @@ class Alternatives:
     """Points of a sensor's set, between two heights."""
 
     def __init__(self, sensor: Sensor, heights: tuple[float, float], margin: float) -> None:
+        self.dwell = sensor.dwell
         self._sensor = sensor
         self._heights = heights
         self._margin = margin
@@ -31,6 +32,11 @@ class Alternatives:
         points = np.vstack([stop, self._grid])
         deepest = points[np.argmax(self._depths(points))]
         return _point((deepest + stop) / 2)
+
+    def nearest(self, target: Point, stop: Point) -> Point:
+        """Find the point nearest to `target`. It is no farther than `stop`."""
+        points = np.vstack([stop, self._grid[self._depths(self._grid) >= self._least_depth]])
+        return _point(points[np.argmin(np.linalg.norm(points - target, axis=1))])
 
     def elsewhere(self, blocked: Sequence[Point], robot: Point) -> Point | None:
         """Choose a point well away from the `blocked` ones. The first is on the robot's side."""

@@ -8,7 +8,7 @@ from typing import Any
 
 from mer_planner.mission.itinerary import Itinerary
 from mer_planner.mission.progress import Outcome, Progress, State
-from mer_planner.model import InputError, Stop
+from mer_planner.model import InputError, Robot, Stop
 from mer_planner.model.values import Point, in_3d, number, vector
 
 FORMAT_VERSION = 1
@@ -46,7 +46,7 @@ def changes(old: Progress, new: Progress) -> Entry:
     entry: Entry = {}
     if new.state is not old.state:
         entry["state"] = new.state.name.lower()
-    for key in ("stop_index", "outdated"):
+    for key in ("stop_index", "outdated", "homing", "at_base", "trips_made"):
         if getattr(new, key) != getattr(old, key):
             entry[key] = getattr(new, key)
     for key in ("route", "itinerary"):
@@ -107,6 +107,9 @@ def _apply(entry: Entry, record: Record) -> None:
     for key in {"route", "itinerary"} & entry.keys():
         setattr(progress, key, _to_itinerary(entry[key]))
     progress.outdated = bool(entry.get("outdated", progress.outdated))
+    progress.homing = str(entry.get("homing", progress.homing))
+    progress.at_base = bool(entry.get("at_base", progress.at_base))
+    progress.trips_made = int(number("trips_made", entry.get("trips_made", progress.trips_made), 0))
     progress.stop_index = entry.get("stop_index", progress.stop_index)
     if type(progress.stop_index) is not int or not (
         0 <= progress.stop_index <= len(progress.itinerary.stops)
@@ -122,12 +125,19 @@ def _apply(entry: Entry, record: Record) -> None:
 
 def _from_itinerary(itinerary: Itinerary) -> Entry:
     stops = [vars(stop) for stop in itinerary.stops]
-    return {"frame": itinerary.frame, "margin": itinerary.margin, "stops": stops}
+    entry = {"frame": itinerary.frame, "margin": itinerary.margin, "stops": stops}
+    if itinerary.trip_starts:
+        entry["trip_starts"] = itinerary.trip_starts
+    if itinerary.robot:
+        entry["robot"] = vars(itinerary.robot)
+    return entry
 
 
 def _to_itinerary(entry: Entry) -> Itinerary:
     stops = (Stop(_point(s["position"]), tuple(s["sensors"]), s["dwell"]) for s in entry["stops"])
-    return Itinerary(tuple(stops), entry["frame"], entry["margin"])
+    starts = tuple(entry.get("trip_starts", ()))
+    robot = Robot(**entry["robot"]) if "robot" in entry else None
+    return Itinerary(tuple(stops), entry["frame"], entry["margin"], starts, robot)
 
 
 def _point(value: object) -> Point:

@@ -1,20 +1,30 @@
 """The part of a route that one robot needs in order to drive it."""
 
+import math
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import accumulate, pairwise
 
-from mer_planner.model import InputError, Route, Stop
+from mer_planner.model import InputError, Robot, Route, Stop
 from mer_planner.model.values import metres, number, vector
 
 
 @dataclass(frozen=True)
 class Itinerary:
-    """Stops in driving order, their frame, and how far from each its sensors are still heard."""
+    """Stops in driving order, their frame, and how far from each its sensors are still heard.
+
+    Attributes:
+        trip_starts: The index of each stop that is set out from after a recharge.
+        robot: The robot that it was planned for, if known.
+    """
 
     stops: tuple[Stop, ...]
     frame: str
     margin: float = 0.0
+    trip_starts: tuple[int, ...] = ()
+    robot: Robot | None = None
 
     def __post_init__(self) -> None:
         if not self.stops:
@@ -25,17 +35,42 @@ class Itinerary:
         for index, stop in enumerate(self.stops):
             vector(f"the position of stop {index}", stop.position)
             number(f"the dwell of stop {index}", stop.dwell, 0)
+        if not all(type(a) is int and a < b for a, b in pairwise(self._bounds)):
+            raise InputError("a trip has no stops")
         for name, count in Counter(self.sensors).items():
             if count > 1:
                 raise InputError(f"sensor {name!r} is served {count} times")
 
     @classmethod
     def of(cls, route: Route) -> "Itinerary":
-        """Take the tours of a route one after another."""
-        robots = {tour.robot for tour in route.tours}
-        if len(robots) > 1:
-            raise InputError(f"the route is for {len(robots)} robots, but a follower drives one")
-        return cls(route.stops, route.frame, route.margin)
+        """Take the tours of a route one after another, each as a trip."""
+        count = max(len(route.robots), len({tour.robot for tour in route.tours}))
+        if count > 1:
+            raise InputError(
+                f"the route is for {count} robots, but a follower drives one: start one for each,"
+                " with fleet.launch.py or with robot.launch.py in_fleet:=true"
+            )
+        whole = cls(route.stops, route.frame, route.margin, robot=next(iter(route.robots), None))
+        return whole.with_trips([tour.stops for tour in route.tours])
+
+    def with_trips(self, trips: Sequence[Sequence[Stop]]) -> "Itinerary":
+        """Replace its stops."""
+        stops = tuple(stop for trip in trips for stop in trip)
+        return replace(self, stops=stops, trip_starts=tuple(accumulate(map(len, trips[:-1]))))
+
+    @property
+    def trips(self) -> list[tuple[Stop, ...]]:
+        """The stops of each trip."""
+        return [self.stops[first:end] for first, end in pairwise(self._bounds)]
+
+    @property
+    def has_battery(self) -> bool:
+        """Whether it was planned for a battery."""
+        return self.robot is not None and self.robot.battery is not None
+
+    @property
+    def _bounds(self) -> tuple[int, ...]:
+        return (0, *self.trip_starts, len(self.stops))
 
     @cached_property
     def sensors(self) -> tuple[str, ...]:
@@ -47,3 +82,9 @@ class Itinerary:
         """The lowest and highest z at which sensors are collected."""
         heights = [stop.position[2] for stop in self.stops if stop.sensors] or [0.0]
         return min(heights), max(heights)
+
+
+def effort(stops: Sequence[Stop]) -> tuple[float, float]:
+    """Add up the metres between stops, and the seconds at them."""
+    length = sum(math.dist(a.position, b.position) for a, b in pairwise(stops))
+    return length, sum(stop.dwell for stop in stops)

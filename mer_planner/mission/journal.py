@@ -54,7 +54,7 @@ class Journal:
             if self._record is None or progress is not self._record.progress:
                 if progress.state is not State.READY:
                     self._begin(progress)
-            elif self._written and self._written.state.under_way:
+            elif self._written and (self._written.state.under_way or progress.state.under_way):
                 self._append(self._record, changes(self._written, progress))
         except OSError as error:
             raise InputError(f"cannot write it: {error.strerror}") from None

@@ -1,36 +1,19 @@
 """The follower's state machine."""
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import replace
-from typing import Protocol
+from collections.abc import Callable
 
-from mer_planner.mission.alternatives import Alternatives
+from mer_planner.mission.battery import Reading
 from mer_planner.mission.driving import Driver, Pose
+from mer_planner.mission.endurance import SILENT
 from mer_planner.mission.itinerary import Itinerary
+from mer_planner.mission.pilot import Pilot
 from mer_planner.mission.progress import Outcome, Progress, State
+from mer_planner.mission.replanning import Replanner
 from mer_planner.mission.settings import MissionSettings
-from mer_planner.mission.visit import Collector, Visit
-from mer_planner.model import InputError, Sensor
+from mer_planner.mission.visit import Collector
+from mer_planner.model import InputError, Sensor, Stop
 from mer_planner.model.values import Point
-
-# Metres, for a route that has no margin to go by.
-FALLBACK_TOLERANCE = 0.05
-
-
-class Replanner(Protocol):
-    """Whatever plans the rest of a mission. It works on one request at a time."""
-
-    @property
-    def busy(self) -> bool:
-        """Whether the last request may still be answered."""
-
-    @property
-    def answer(self) -> Itinerary | None:
-        """The outcome of the last request, unless it failed."""
-
-    def request(self, sensors: Sequence[str], start: Point, end: Point) -> None:
-        """Begin to plan for these sensors."""
 
 
 class Mission:
@@ -53,13 +36,12 @@ class Mission:
         self.progress: Progress | None = None
         self.hold_reason = ""
         self._driver = driver
-        self._collector = collector
-        self._settings = settings
-        self._sensors = sensors
-        self._replanner = replanner
-        self._replanning = self._recovered = False
-        self._visit: Visit | None = None
+        self._autostart = settings.autostart
+        self._pilot = Pilot(driver, collector, settings, sensors, replanner)
+        self._recovered = False
+        self._now = -math.inf
         self._last_update: float | None = None
+        self._waiting_since: float | None = None
         self._position: Point = (0.0, 0.0, 0.0)
 
     @property
@@ -85,31 +67,51 @@ class Mission:
     @property
     def tolerance(self) -> float:
         """How far from a stop the robot may stand."""
-        margin = self.progress.route.margin if self.progress else 0.0
-        wanted = self._settings.tolerance or margin or FALLBACK_TOLERANCE
-        return max(wanted, self._driver.least_tolerance)
+        return self._pilot.tolerance(self.progress.route.margin if self.progress else 0.0)
 
-    def load(self, route: Itinerary) -> None:
-        """Take a route. A mission under way goes on with it; the same route changes nothing."""
-        if self.progress and route == self.progress.route:
+    def load(self, route: Itinerary, *, amends: bool = False) -> None:
+        """Take a route. A mission under way goes on with it; the same route changes nothing.
+
+        A finished mission goes on too if the route `amends` the round that it was part of.
+        """
+        progress, state = self.progress, self.state
+        if progress and route == progress.route:
             return
-        self._check_heights(route)
-        if self.progress and self.under_way:
-            self.progress.route, self.progress.outdated = route, True
-            self._replanning = self._recovered = False
+        _check_heights(route, self._driver)
+        if progress and state.under_way:
+            progress.change_route(route)
+            self._pilot.forget_request()
+            self._recovered = False
         # Whoever cancelled wants the robot to stay, whatever the planner says next.
-        elif self.state in (State.CANCELED, State.FAILED):
-            self._known().route = route
+        elif progress and state in (State.CANCELED, State.FAILED):
+            progress.route = route
+            self._end(state, self.hold_reason)
+        elif progress and state.finished and amends:
+            progress.route = route
+            if progress.sensors_ahead:
+                self._reopen(progress)
         else:
             self.progress = Progress(route, route)
-            if self._settings.autostart:
+            if self._autostart and state.finished and route.has_battery:
+                self._wait_at_base(self.progress)
+            elif self._autostart:
                 self.start()
+
+    def unload(self, *, amends: bool = False) -> None:
+        """Drop the route, as there is nothing to do. A robot that is under way comes home."""
+        if not self.progress or self.state is State.READY or (self.state.finished and not amends):
+            self.progress = None
+        else:
+            self.load(self.progress.route.with_trips([[Stop(self.progress.home)]]), amends=True)
 
     def recover(self, progress: Progress) -> None:
         """Take up an interrupted mission. Only with `autostart` does it drive on by itself."""
-        self._check_heights(progress.route)
+        _check_heights(progress.route, self._driver)
         self.progress, self._recovered = progress, True
-        if not (self._settings.autostart and self.running):
+        self._pilot.needs_resume = progress.at_base and not self._autostart
+        if progress.state is State.RECHARGING:
+            self._wait_at_base(progress)
+        elif not (self._autostart and self.running):
             self.pause("recovered from the journal: resume or cancel")
 
     def start(self, stop_index: int = 0, route: Itinerary | None = None) -> None:
@@ -119,20 +121,16 @@ class Mission:
             if not (self._recovered and stop_index == 0 and route == self._known().route):
                 raise InputError("a mission is under way: resume or cancel it")
             self._recovered = False
-            self._switch(State.DRIVING)
+            self._go_on(self._known())
             return
-        self._check_heights(route)
+        _check_heights(route, self._driver)
         if not 0 <= stop_index < len(route.stops):
             raise InputError(f"start_index is {stop_index}, not from 0 to {len(route.stops) - 1}")
+        self.progress, self._recovered = Progress(route, route, stop_index=stop_index), False
+        skipped = (name for stop in route.stops[:stop_index] for name in stop.sensors)
         reason = f"skipped: the mission began at stop {stop_index}"
-        skipped = {
-            name: Outcome(name, False, reason, self._position)
-            for stop in route.stops[:stop_index]
-            for name in stop.sensors
-        }
-        self.progress = Progress(route, route, stop_index=stop_index, outcomes=skipped)
-        self._recovered = False
-        self._switch(State.DRIVING)
+        self.progress.give_up(skipped, reason, self._position)
+        self._set_out(self.progress)
 
     def pause(self, reason: str = "") -> None:
         """Stop the robot and freeze the timers."""
@@ -141,10 +139,15 @@ class Mission:
         self._switch(State.PAUSED, reason)
 
     def resume(self) -> None:
-        """Go on after a pause, by driving, since the robot may have been moved meanwhile."""
-        if self.state is not State.PAUSED:
-            raise InputError("there is no paused mission to resume")
-        self._switch(State.DRIVING)
+        """Go on after a pause, or set out on the next trip after a recharge."""
+        if self.state is State.PAUSED:
+            self._go_on(self._known())
+        elif self.state is not State.RECHARGING:
+            raise InputError("there is no paused or recharging mission to resume")
+        elif self._known().route.has_battery and self._pilot.battery.is_silent(self._now):
+            raise InputError(f"{SILENT}: mend that, or restart the follower to go by the plan")
+        else:
+            self._set_out(self._known())
 
     def cancel(self) -> None:
         """Stop the robot and end the mission."""
@@ -158,101 +161,97 @@ class Mission:
             self._driver.halt()
             self.hold_reason, self._last_update = reason, None
 
+    def report(self, reading: Reading) -> None:
+        """Take in a reading of the battery. The next pose acts on it."""
+        self._pilot.battery.report(reading)
+
     def update(self, now: float, pose: Pose) -> None:
         """Act on a new pose, at `now` seconds."""
-        progress = self.progress
-        if progress is None or not self.running:
-            return
-        if doubt := _doubt(pose, progress.route.frame):
-            self.hold(doubt)
-            return
-        self._position, self._recovered = pose.position, False
-        # A transfer that is under way is let finish.
-        if progress.outdated and not (self._visit and self._visit.asking):
-            self._replan(progress)
-            if progress.outdated:
-                self.hold("replanning the rest of the route")
-                return
+        progress, self._now = self.progress, now
+        if progress and progress.state is State.RECHARGING:
+            self._recharge(progress, now)
+        elif progress and self.running:
+            if doubt := _doubt(pose, progress.route.frame):
+                self.hold(doubt)
+            else:
+                self._drive(progress, now, pose)
+
+    def _drive(self, progress: Progress, now: float, pose: Pose) -> None:
         elapsed = 0.0 if self._last_update is None else max(0.0, now - self._last_update)
-        self.hold_reason, self._last_update = "", now
-        if progress.stops_ahead:
-            self._serve(progress, pose, elapsed)
-        if self.running and not progress.stops_ahead and not progress.outdated:
+        self._position, self._recovered, self._last_update = pose.position, False, now
+        state, reason = self._pilot.update(progress, now, pose, elapsed)
+        if state.running:
+            progress.state, self.hold_reason = state, reason
+        elif state is State.RECHARGING:
+            self._wait_at_base(progress)
+            self._recharge(progress, now)
+        else:
+            self._end(state, reason)
+
+    def _recharge(self, progress: Progress, now: float) -> None:
+        # A clock that has been set back must not make the robot wait until it has caught up.
+        since = self._waiting_since = min(now, self._waiting_since or now)
+        if progress.outdated and progress.route.robot and not progress.sensors_ahead:
+            progress.drop_next_trips()
             self._end(State.PARTIAL if progress.missed else State.SUCCEEDED)
+        elif not self._pilot.needs_resume and self._pilot.battery.charged_since(since, now):
+            self._set_out(progress)
 
-    def _serve(self, progress: Progress, pose: Pose, elapsed: float) -> None:
-        if self._visit is None:
-            stop = progress.stops_ahead[0]
-            stop = replace(stop, sensors=tuple(progress.pending(stop)))
-            parts = self._driver, self._collector, self._settings
-            self._visit = Visit(stop, *parts, self.tolerance, self._alternatives)
-        visit = self._visit
-        outcomes = visit.update(pose, elapsed)
-        progress.outcomes.update((outcome.sensor_id, outcome) for outcome in outcomes)
-        progress.state = State.DRIVING if visit.driving else State.COLLECTING
-        missed = next((outcome for outcome in outcomes if not outcome.collected), None)
-        if missed and self._settings.stop_on_failure:
-            self._end(State.FAILED, f"missed {missed.sensor_id!r}: {missed.reason}")
-        elif visit.fault:
-            self._end(State.FAILED, f"cannot reach stop {progress.stop_index}: {visit.fault}")
-        elif visit.done:
-            self._visit = None
-            progress.stop_index += 1
-            progress.skip_served_stops()
+    def _reopen(self, progress: Progress) -> None:
+        """Go out again from the base, for sensors that have come after the end."""
+        progress.head_home(progress.home)
+        progress.stop_index, progress.trips_made = 2, progress.trips_made + 1
+        self._pilot.needs_resume = not self._autostart
+        if progress.route.has_battery:
+            self._wait_at_base(progress)
+        elif self._autostart:
+            self._set_out(progress)
+        else:
+            self._switch(State.PAUSED, "there are new sensors: resume or cancel")
 
-    def _replan(self, progress: Progress) -> None:
-        """Get the rest planned from where the robot is. Failing that, take the route's order."""
-        route, replanner = progress.route, self._replanner
-        collected = progress.outcomes.keys() - progress.missed
-        rest = [name for name in route.sensors if name not in collected]
-        if not self._replanning:
+    def _go_on(self, progress: Progress) -> None:
+        """End a pause. The robot may have been moved meanwhile, so it drives, if it is out."""
+        if progress.at_base:
+            self._wait_at_base(progress)
+        else:
             self._switch(State.DRIVING)
-            self._visit, self._replanning = None, True
-            if replanner and rest:
-                x, y, z = self._position
-                start = (x, y, z if self._driver.can_climb else route.heights[0])
-                replanner.request(rest, start, progress.itinerary.stops[-1].position)
-        if replanner and rest:
-            if replanner.busy:
-                return
-            answer = replanner.answer
-            if answer and answer.frame == route.frame and set(answer.sensors) == set(rest):
-                route = answer
-        progress.switch_to(route)
-        progress.outdated = self._replanning = False
 
-    def _alternatives(self, name: str) -> Alternatives | None:
-        # Heights at which the route stops anyway are known to be allowed.
-        sensor, route = self._sensors(name), self._known().route
-        return Alternatives(sensor, route.heights, self.tolerance) if sensor else None
+    def _wait_at_base(self, progress: Progress) -> None:
+        until = "resume" if self._pilot.needs_resume else "resume or a charged battery_state"
+        cause = f"{SILENT}; " if progress.homing == SILENT else ""
+        progress.at_base, progress.homing, self._waiting_since = True, "", None
+        self._switch(State.RECHARGING, f"{cause}waiting at the base to recharge, until {until}")
+
+    def _set_out(self, progress: Progress) -> None:
+        self._switch(State.DRIVING)
+        self._pilot.set_out(progress)
 
     def _known(self) -> Progress:
         if self.progress is None:
             raise InputError("there is no route to start")
         return self.progress
 
-    def _check_heights(self, route: Itinerary) -> None:
-        low, high = route.heights
-        if not self._driver.can_climb and high - low > 1e-3:
-            raise InputError(
-                f"the stops lie between z = {low:g} and {high:g}, but a rover"
-                " cannot climb: plan with one robot.altitude, or set vehicle to drone"
-            )
-
     def _end(self, state: State, reason: str = "") -> None:
         self._switch(state, reason)
-        progress, self._visit = self._known(), None
+        progress = self._known()
         cause = "the mission " + ("failed" if state is State.FAILED else "was canceled")
-        for name in progress.sensors_ahead:
-            progress.outcomes[name] = Outcome(name, False, cause, self._position)
+        progress.give_up(progress.sensors_ahead, cause, self._position)
+        progress.homing = ""
 
     def _switch(self, state: State, reason: str = "") -> None:
         """Enter a state with the robot stopped and the radio quiet."""
-        self._driver.halt()
-        if self._visit is not None:
-            self._visit.interrupt()
-        self._known().state, self.hold_reason = state, reason
-        self._last_update, self._replanning = None, False
+        self._pilot.halt()
+        self._pilot.battery.interrupt()
+        self._known().state, self.hold_reason, self._last_update = state, reason, None
+
+
+def _check_heights(route: Itinerary, driver: Driver) -> None:
+    low, high = route.heights
+    if not driver.can_climb and high - low > 1e-3:
+        raise InputError(
+            f"the stops lie between z = {low:g} and {high:g}, but a rover"
+            " cannot climb: plan with one robot.altitude, or set vehicle to drone"
+        )
 
 
 def _doubt(pose: Pose, frame: str) -> str:

@@ -1,5 +1,7 @@
 """How far a mission has come: all that must outlive a crash."""
 
+from bisect import bisect_right
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import NamedTuple
@@ -16,6 +18,7 @@ class State(Enum):
     READY = auto()
     DRIVING = auto()
     COLLECTING = auto()
+    RECHARGING = auto()
     PAUSED = auto()
     SUCCEEDED = auto()
     PARTIAL = auto()
@@ -30,7 +33,12 @@ class State(Enum):
     @property
     def under_way(self) -> bool:
         """Whether it has started and not yet ended."""
-        return self.running or self is State.PAUSED
+        return self.running or self in (State.RECHARGING, State.PAUSED)
+
+    @property
+    def finished(self) -> bool:
+        """Whether it has been driven to its end."""
+        return self in (State.SUCCEEDED, State.PARTIAL)
 
 
 class Outcome(NamedTuple):
@@ -50,7 +58,10 @@ class Progress:
         route: The whole route as last heard, which the next round drives.
         itinerary: What this round drives: the route, or after a change the rest of it.
         stop_index: The stop of the itinerary that is being driven to or served.
-        outdated: Whether the route has changed since the itinerary was made.
+        outdated: Whether the rest must be replanned, for a new route or for the battery.
+        homing: Why the robot is returning before the end of its trip, or nothing.
+        at_base: Whether it waits for a recharge, paused or not.
+        trips_made: How many trips have ended with such a wait.
     """
 
     route: Itinerary
@@ -59,6 +70,25 @@ class Progress:
     stop_index: int = 0
     outcomes: dict[str, Outcome] = field(default_factory=dict)
     outdated: bool = False
+    homing: str = ""
+    at_base: bool = False
+    trips_made: int = 0
+
+    @property
+    def trip(self) -> int:
+        """The itinerary's trip that has the current stop."""
+        return bisect_right(self.itinerary.trip_starts, self.stop_index)
+
+    @property
+    def trip_count(self) -> int:
+        """How many trips the mission has, as things stand."""
+        return self.trips_made + len(self.itinerary.trip_starts) + 1 - self.trip
+
+    @property
+    def home(self) -> Point:
+        """Where the robot recharges and finishes."""
+        ends = self.route.robot.endpoints if self.route.robot else None
+        return ends[1] if ends else self.itinerary.stops[-1].position
 
     @property
     def stops_ahead(self) -> tuple[Stop, ...]:
@@ -83,18 +113,41 @@ class Progress:
         """Move on to the first stop that has something left to do."""
         stops = self.itinerary.stops
         while self.stop_index < len(stops):
-            if not (stop := stops[self.stop_index]).sensors or self.pending(stop):
+            stop = stops[self.stop_index]
+            # The stop at the base may have sensors too, and the robot must still get there.
+            ends_trip = self.stop_index + 1 in (*self.itinerary.trip_starts, len(stops))
+            is_base = ends_trip and (self.itinerary.robot or self.itinerary.trip_starts)
+            if not stop.sensors or self.pending(stop) or is_base:
                 break
             self.stop_index += 1
 
+    def give_up(self, sensors: Iterable[str], reason: str, position: Point) -> None:
+        """Count sensors as missed."""
+        self.outcomes.update({name: Outcome(name, False, reason, position) for name in sensors})
+
+    def change_route(self, route: Itinerary) -> None:
+        """Take a new route in mid-mission. Misses get a new chance."""
+        self.route, self.outdated = route, True
+        for name in set(self.missed).intersection(route.sensors):
+            del self.outcomes[name]
+
     def switch_to(self, itinerary: Itinerary) -> None:
-        """Drive on by another itinerary, without going to its start. Misses get a new chance."""
-        wanted = set(itinerary.sensors)
-        self.outcomes = {
-            name: outcome
-            for name, outcome in self.outcomes.items()
-            if outcome.collected or name not in wanted
-        }
-        self.itinerary = itinerary
-        self.stop_index = next((i for i, stop in enumerate(itinerary.stops) if stop.sensors), 0)
+        """Drive on by another itinerary, without going to its start."""
+        first = itinerary.trips[0]
+        # A plain path is driven whole; any other trip without sensors only leads home.
+        otherwise = len(first) - 1 if itinerary.robot or itinerary.sensors else 0
+        self.itinerary, self.outdated = itinerary, False
+        self.stop_index = next((i for i, stop in enumerate(first) if stop.sensors), otherwise)
         self.skip_served_stops()
+
+    def head_home(self, start: Point) -> None:
+        """Drop the itinerary for the way to the base. The next trip has yet to be planned."""
+        home = Stop(self.home)
+        self.itinerary = self.route.with_trips([(Stop(start), home), (home,)])
+        self.stop_index, self.outdated = 1, True
+
+    def drop_next_trips(self) -> None:
+        """Make the trip that has just ended the last."""
+        self.itinerary = self.route.with_trips([[Stop(self.home)]])
+        self.stop_index, self.trips_made = 1, max(self.trips_made - 1, 0)
+        self.outdated = self.at_base = False

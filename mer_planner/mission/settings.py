@@ -15,6 +15,8 @@ class MissionSettings:
         collect_attempts: How often a sensor is tried from one point.
         alternative_stops: How many other points of its set are tried if a stop cannot be reached.
         stop_on_failure: Whether a missed sensor ends the mission.
+        charged_share: How full the battery must report itself for the next trip to begin.
+        battery_timeout: How long a reading of the battery holds.
     """
 
     autostart: bool = False
@@ -24,3 +26,5 @@ class MissionSettings:
     collect_attempts: int = 3
     alternative_stops: int = 4
     stop_on_failure: bool = False
+    charged_share: float = 0.99
+    battery_timeout: float = 10.0

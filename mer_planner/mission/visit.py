@@ -49,6 +49,7 @@ class _Errand:
     is_deeper: bool = False
     failures: int = 0
     waited: float = 0.0
+    stood: float = 0.0
 
 
 class Visit:
@@ -89,6 +90,12 @@ class Visit:
         """Whether the robot is on its way to a point."""
         return self._approach is None or self._approach.driving
 
+    @property
+    def ahead(self) -> Stop:
+        """The point that it serves next, with its sensors and what is left of the dwell."""
+        errand = self._errands[0]
+        return Stop(errand.point, tuple(errand.sensors), max(self._dwell - errand.stood, 0.0))
+
     def update(self, pose: Pose, elapsed: float) -> list[Outcome]:
         """Act on a pose, `elapsed` seconds after the last. Return the outcomes that this brings."""
         errand = self._errands[0]
@@ -103,6 +110,7 @@ class Visit:
             if not arrival.reached:
                 return self._go_elsewhere(errand, arrival.reason, pose.position)
         errand.waited += elapsed
+        errand.stood += elapsed
         if errand.sensors and self._collector.exists:
             return self._ask(errand, self._approach, pose.position)
         if errand.waited < self._dwell:

@@ -102,14 +102,26 @@ class Scenario:
 
 
 def rest_of(
-    scenario: Scenario, sensor_ids: Collection[str], start: Point | None, end: Point | None
+    scenario: Scenario,
+    sensor_ids: Collection[str],
+    start: Point | None,
+    end: Point | None,
+    robot: Robot | None = None,
 ) -> Scenario:
-    """Keep the given sensors, or else all, for a robot at `start`. Its own end beats `end`."""
+    """Keep the given sensors, or else all, for a robot at `start`. Its own end beats `end`.
+
+    `robot` takes the place of the scenario's robots, and keeps to their altitude and margin.
+    """
     wanted = set(sensor_ids)
     sensors = [sensor for sensor in scenario.sensors if not wanted or sensor.id in wanted]
     for name in sorted(wanted - {sensor.id for sensor in sensors}):
         raise InputError(f"sensor {name!r} is not in the network")
-    robot = scenario.robot
+    if robot is None and (count := len(scenario.fleet)) > 1:
+        if start or end:
+            raise InputError(f"a start or an end is for one robot: say which of the {count}")
+        return replace(share_of(scenario, sensors, scenario.robot), robots=scenario.robots)
+    shared = scenario.robot
+    robot = replace(robot or shared, altitude=shared.altitude, margin=shared.margin, count=1)
     first, last = robot.endpoints or (None, end)
     return share_of(scenario, sensors, replace(robot, start=start or first, end=last))
 

@@ -38,6 +38,15 @@ class BaseNode(Node):
         """Make a timer that fires even when simulated time stands still."""
         return self.create_timer(period, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
+    def fleet_namespace(self) -> str:
+        """Declare `in_fleet`, and return the prefix of the names that a fleet shares."""
+        description = "The planner and the sensor topics are one namespace up."
+        if not self.parameter("in_fleet", False, flag, description):
+            return ""
+        if (namespace := self.get_namespace()) == "/":
+            raise InputError("in_fleet needs a namespace that ends in the robot's name")
+        return f"{namespace.rpartition('/')[0]}/"
+
     def close(self) -> None:
         """Wind up, while it is still possible to publish."""
 
@@ -95,6 +104,14 @@ def text(name: str, value: object) -> str:
 def not_negative(name: str, value: object) -> float:
     """Check for a finite number of at least 0."""
     return number(name, value, 0)
+
+
+def share(name: str, value: object) -> float:
+    """Check for a number from 0 to 1."""
+    result = not_negative(name, value)
+    if result > 1:
+        raise InputError(f"{name} must be between 0 and 1, not {result:g}")
+    return result
 
 
 def whole_number(minimum: int) -> Check[int]:

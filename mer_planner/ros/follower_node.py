@@ -10,8 +10,9 @@ from std_srvs.srv import Trigger
 from mer_planner.mission import Itinerary, Mission, MissionSettings, Pose
 from mer_planner.model import InputError, Sensor
 from mer_planner.model.values import positive
-from mer_planner.ros.base_node import BaseNode, Check, flag, not_negative, run, whole_number
+from mer_planner.ros.base_node import BaseNode, Check, flag, not_negative, run, share, whole_number
 from mer_planner.ros.follower.collector import ActionCollector
+from mer_planner.ros.follower.gauge import Gauge
 from mer_planner.ros.follower.health import Health
 from mer_planner.ros.follower.keeper import Keeper
 from mer_planner.ros.follower.replanner import ActionReplanner
@@ -30,11 +31,13 @@ _SETTINGS: list[tuple[str, Check[Any], str]] = [
     ("collect_attempts", whole_number(1), "Tries at a sensor from one point."),
     ("alternative_stops", whole_number(0), "Other points to try when a stop cannot be reached."),
     ("stop_on_failure", flag, "End the mission at the first missed sensor."),
+    ("charged_share", share, "How full battery_state must be for the next trip, 0 to 1."),
+    ("battery_timeout", positive, "Seconds for which a battery_state holds."),
 ]
 
 
 class FollowerNode(BaseNode):
-    """Takes `route` or `path`, and a pose; drives the robot and gives `mission_status`.
+    """Takes `route` or `path`, a pose and `battery_state`; drives, and gives `mission_status`.
 
     It serves `follow_route`, `start`, `pause`, `resume` and `cancel`, and calls `collect_data`.
     """
@@ -47,13 +50,14 @@ class FollowerNode(BaseNode):
         }
         self._drive = make_drive(self)
         self._collector = ActionCollector(self)
-        self._listener = NetworkListener(self, lambda: None)
+        fleet = self.fleet_namespace()
+        self._listener = NetworkListener(self, lambda: None, fleet)
         self._mission = mission = Mission(
             self._drive.driver,
             self._collector,
             MissionSettings(**settings),
             self._sensor,
-            ActionReplanner(self),
+            ActionReplanner(self, fleet),
         )
         self._keeper = Keeper(self, mission)
         self._reporter = Reporter(self, mission)
@@ -62,6 +66,7 @@ class FollowerNode(BaseNode):
         self._reported: object = None
 
         self._poses = PoseSource(self, self._on_pose)
+        self._gauge = Gauge(self, settings["battery_timeout"], mission.report)
         self._routes = RouteSource(self, self._on_itinerary)
         serve(self, FollowRoute, "follow_route", self._on_goal)
         for command in (mission.start, mission.pause, mission.resume, mission.cancel):
@@ -116,24 +121,26 @@ class FollowerNode(BaseNode):
         # A simulator takes each command as the answer to a pose, so none is sent twice.
         if lost or not mission.running:
             self._act()
-        warnings = [self._poses.warning, self._drive.warning]
+        warnings = [self._poses.warning, self._drive.warning, self._gauge.warning]
         self._health.report(mission, self._fault() or lost, warnings)
 
-    def _on_itinerary(self, itinerary: Itinerary) -> None:
+    def _on_itinerary(self, itinerary: Itinerary | None, amends: bool) -> None:
         if self._closed:
             return
         goal = self._reporter.goal
         if goal is not None and goal.request.route.tours:
             self.get_logger().warning("Ignored a new route: a follow_route goal has given its own")
             return
-        self._load(itinerary)
+        if itinerary is None:
+            self._mission.unload(amends=amends)
+            self.get_logger().info("Route: nothing to do")
+        else:
+            self._mission.load(itinerary, amends=amends)
+            trips = f", {len(itinerary.trips)} trips" if itinerary.trip_starts else ""
+            self.get_logger().info(
+                f"Route: {len(itinerary.stops)} points, {len(itinerary.sensors)} sensors{trips}"
+            )
         self._act()
-
-    def _load(self, itinerary: Itinerary) -> None:
-        self._mission.load(itinerary)
-        self.get_logger().info(
-            f"Route: {len(itinerary.stops)} points, {len(itinerary.sensors)} sensors"
-        )
 
     def _on_command(
         self, command: Callable[[], None], _: Trigger.Request, response: Trigger.Response

@@ -8,8 +8,6 @@ from functools import partial
 from typing import Any
 
 from mer_msgs.action import PlanRoute
-from mer_msgs.msg import Route as RouteMsg
-from nav_msgs.msg import Path
 
 from mer_planner.model import Ball, InputError, Robot, Route, Scenario, Sensor
 from mer_planner.model.scenario import rest_of
@@ -25,19 +23,22 @@ from mer_planner.ros.base_node import (
     unchecked,
     whole_number,
 )
+from mer_planner.ros.dispatch import Dispatcher
 from mer_planner.ros.geometry import xyz
 from mer_planner.ros.goals import Goal, serve
 from mer_planner.ros.markers import MarkerPublisher
 from mer_planner.ros.network import Network, listed
 from mer_planner.ros.route_messages import path_to_ros, route_to_ros
-from mer_planner.ros.topics import LATCHED, NetworkListener
+from mer_planner.ros.scenario_messages import robot_from_ros
+from mer_planner.ros.statuses import Statuses
+from mer_planner.ros.topics import NetworkListener
 from mer_planner.ros.worker import Answer, Job, Progress, Request, Worker
 
 
 class PlannerNode(BaseNode):
     """Takes `sensor_nodes` and `communication_sets`; gives `route`, `path` and `markers`.
 
-    It serves the action `plan_route`.
+    It serves the action `plan_route`. Each robot of a fleet gets `NAME/route` and `NAME/path`.
     """
 
     def __init__(self) -> None:
@@ -62,9 +63,9 @@ class PlannerNode(BaseNode):
         robot = replace(Robot(start=(0, 0), battery=sys.float_info.max), **self._robot_overrides)
         Scenario([Sensor("any", (0, 0), Ball(0))], robot, **self._overrides)
 
-        self._route = self.create_publisher(RouteMsg, "route", LATCHED)
-        self._path = self.create_publisher(Path, "path", LATCHED)
-        self._markers = MarkerPublisher(self)
+        self._statuses = Statuses(self)
+        self._dispatcher = Dispatcher(self, self._statuses)
+        self._markers = MarkerPublisher(self, self._statuses)
         self._listener = NetworkListener(self, self._on_change)
         serve(self, PlanRoute, "plan_route", self._on_goal)
         self._timer = self.wall_timer(0.01, self._tick)
@@ -119,16 +120,20 @@ class PlannerNode(BaseNode):
         if scenario != self._published:
             self.get_logger().info(f"Planning for {len(scenario.sensors)} sensors")
             limits = self._time_limit, self._seed, self._iteration_limit
-            request = Request(scenario, self._method, *limits, previous=self._last_route)
-            self._job = self._worker.submit(Job(request, partial(self._publish, scenario)))
+            self._dispatcher.expect(scenario)
+            # Robots that keep their sensors drift out of balance, so they do so only under way.
+            under_way = self._statuses.under_way
+            previous = self._last_route if under_way or len(scenario.fleet) == 1 else None
+            request = Request(scenario, self._method, *limits, previous=previous)
+            self._job = self._worker.submit(
+                Job(request, partial(self._publish, scenario, under_way))
+            )
 
-    def _publish(self, scenario: Scenario, answer: Answer) -> None:
+    def _publish(self, scenario: Scenario, was_under_way: bool, answer: Answer) -> None:
         if not isinstance(answer, Route):
             self._report(answer)
             return
-        stamp = self.get_clock().now().to_msg()
-        self._route.publish(route_to_ros(answer, stamp))
-        self._path.publish(path_to_ros(answer, stamp))
+        self._dispatcher.publish(scenario, answer, amends=was_under_way or self._statuses.under_way)
         self._published, self._last_route = scenario, answer
         self._markers.show(scenario, answer)
         self.get_logger().info(
@@ -152,9 +157,10 @@ class PlannerNode(BaseNode):
         network = Network() if asked.sensor_nodes.nodes else self._listener.network
         network = network.with_nodes(asked.sensor_nodes).with_sets(asked.communication_sets)
         scenario = self._scenario_of(network)
-        if asked.sensor_ids or asked.start or asked.end:
+        if asked.sensor_ids or asked.start or asked.end or asked.robot:
             start, end = (xyz(points[0]) if points else None for points in (asked.start, asked.end))
-            scenario = rest_of(scenario, asked.sensor_ids, start, end)
+            robot = robot_from_ros(asked.robot[0]) if asked.robot else None
+            scenario = rest_of(scenario, asked.sensor_ids, start, end, robot)
         return Request(
             scenario,
             one_of(METHODS)("method", asked.method or self._method),

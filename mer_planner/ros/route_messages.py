@@ -63,8 +63,8 @@ def route_from_ros(message: msg.Route) -> Route:
 
 
 def path_to_ros(route: Route, stamp: Time) -> Path:
-    """Make the path of a route."""
-    return path_through(route.stops, route.frame, stamp)
+    """Make the path of a route. None leads through the tours of a fleet, so that one is empty."""
+    return path_through(route.stops if len(route.robots) <= 1 else (), route.frame, stamp)
 
 
 def path_through(stops: Iterable[Stop], frame: str, stamp: Time) -> Path:

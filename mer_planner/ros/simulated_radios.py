@@ -6,7 +6,7 @@ from mer_msgs.action import CollectData
 from rclpy.action import ActionServer
 
 from mer_planner.model import InputError
-from mer_planner.ros.base_node import BaseNode, not_negative
+from mer_planner.ros.base_node import BaseNode, share
 from mer_planner.ros.goals import Goal, serve
 from mer_planner.ros.topics import NetworkListener
 from mer_planner.simulation import Body, Radios, Transfer
@@ -15,17 +15,22 @@ from mer_planner.simulation import Body, Radios, Transfer
 class SimulatedRadios:
     """Hears the two sensor topics, and judges each goal by where the robot truly is."""
 
-    def __init__(self, node: BaseNode, seed: int, still_speed: float) -> None:
+    def __init__(self, node: BaseNode, seed: int, still_speed: float, prefix: str = "") -> None:
         drop_rate = node.parameter(
             "drop_rate", 0.0, share, "The share of transfers that break off at random, 0 to 1."
         )
         self._node = node
         self._radios = Radios(drop_rate, seed, still_speed)
-        self._listener = NetworkListener(node, self._serve_when_ready)
+        self._listener = NetworkListener(node, self._serve_when_ready, prefix)
         self._server: ActionServer | None = None
         self._located = False
         self._asked: list[Goal] = []
         self._transfers: dict[Goal, Transfer] = {}
+
+    @property
+    def busy(self) -> bool:
+        """Whether a sensor is sending."""
+        return bool(self._transfers)
 
     def advance(self, body: Body, frame: str, seconds: float) -> None:
         """Let `seconds` pass with the robot at its place in `frame`."""
@@ -74,14 +79,6 @@ class SimulatedRadios:
             return body
         low, high = altitude if isinstance(altitude, tuple) else (altitude, altitude)
         return replace(body, position=(*body.position[:2], low)) if low == high else body
-
-
-def share(name: str, value: object) -> float:
-    """Check for a number from 0 to 1."""
-    result = not_negative(name, value)
-    if result > 1:
-        raise InputError(f"{name} must be between 0 and 1, not {result:g}")
-    return result
 
 
 def _finish(goal: Goal, failure: str) -> None:

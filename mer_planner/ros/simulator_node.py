@@ -8,10 +8,11 @@ from rclpy.time import Time
 from rosgraph_msgs.msg import Clock
 
 from mer_planner.model.values import in_3d, positive, vector
-from mer_planner.ros.base_node import BaseNode, not_negative, one_of, run, text, whole_number
+from mer_planner.ros.base_node import BaseNode, not_negative, one_of, run, share, text, whole_number
 from mer_planner.ros.geometry import point_to_ros, vector_to_ros, xyz, yaw_to_ros
 from mer_planner.ros.markers.robot import RobotPublisher
-from mer_planner.ros.simulated_radios import SimulatedRadios, share
+from mer_planner.ros.simulated_battery import SimulatedBattery
+from mer_planner.ros.simulated_radios import SimulatedRadios
 from mer_planner.simulation import Body, Locator, Pacer
 from mer_planner.simulation.radio import STILL_SPEED
 
@@ -27,7 +28,8 @@ _STEP = 0.1
 class SimulatorNode(BaseNode):
     """Takes `cmd_vel` and the two sensor topics; gives `odom`, `tf`, `robot_markers` and the clock.
 
-    It serves `collect_data` from the moment it knows the network.
+    It serves `collect_data` from the moment it knows the network. With a battery, it gives
+    `battery_state`.
     """
 
     def __init__(self) -> None:
@@ -53,15 +55,17 @@ class SimulatorNode(BaseNode):
         self._body = Body(in_3d(start), flies=vehicle == "drone", slip=slip, seed=seed)
         self._locator = Locator(position_noise, yaw_noise, seed)
         self._pacer = Pacer(_STEP, time_scale)
+        self._battery = SimulatedBattery(self, self._body)
         self._steps = 0
+        fleet = self.fleet_namespace()
 
         self._time = self.create_publisher(Clock, "/clock", 1)
         self._odometry = self.create_publisher(Odometry, "odom", 100)
         # Relative, so that a simulated robot in a namespace stays out of a real robot's tree.
         self._tf = self.create_publisher(TFMessage, "tf", 100) if TFMessage else None
-        self._picture = RobotPublisher(self, self._body, self._frame)
+        self._picture = RobotPublisher(self, self._body, self._frame, fleet)
         self.create_subscription(Twist, "cmd_vel", self._on_command, 1)
-        self._radios = SimulatedRadios(self, seed, STILL_SPEED)
+        self._radios = SimulatedRadios(self, seed, STILL_SPEED, fleet)
         self._timer = self.wall_timer(_STEP, self._step_when_due)
 
     def _on_command(self, twist: Twist) -> None:
@@ -81,7 +85,11 @@ class SimulatorNode(BaseNode):
 
     def _step(self) -> None:
         self._steps += 1
+        if self._battery.is_empty:
+            self._body.command()
+        before = self._body.position
         self._body.advance(_STEP)
+        self._battery.advance(before, _STEP, collecting=self._radios.busy)
         self._radios.advance(self._body, self._frame, _STEP)
         self._publish()
 
@@ -98,6 +106,7 @@ class SimulatorNode(BaseNode):
         if self._tf is not None:
             self._tf.publish(TFMessage(transforms=[_transform(odometry)]))
         self._odometry.publish(odometry)
+        self._battery.publish(odometry.header.stamp)
 
 
 def _transform(odometry: Odometry) -> TransformStamped:

@@ -49,11 +49,12 @@ def listen(node: Node, kind: type, topic: str, callback: Callable[[Any], None], 
 class NetworkListener:
     """Keeps `network` up to date with the two sensor topics."""
 
-    def __init__(self, node: Node, on_change: Callable[[], None]) -> None:
+    def __init__(self, node: Node, on_change: Callable[[], None], prefix: str = "") -> None:
         self.network = Network()
         self._on_change = on_change
-        listen(node, SensorNodeArray, "sensor_nodes", self._on_nodes, _NETWORK_DEPTH)
-        listen(node, CommunicationSetArray, "communication_sets", self._on_sets, _NETWORK_DEPTH)
+        nodes, sets = f"{prefix}sensor_nodes", f"{prefix}communication_sets"
+        listen(node, SensorNodeArray, nodes, self._on_nodes, _NETWORK_DEPTH)
+        listen(node, CommunicationSetArray, sets, self._on_sets, _NETWORK_DEPTH)
 
     def _on_nodes(self, message: SensorNodeArray) -> None:
         self._update(self.network.with_nodes(message))

@@ -8,7 +8,7 @@ VEHICLES = ("rover", "drone")
 
 def implied_vehicle(scenario: Scenario) -> str:
     """Choose a rover if the whole route lies at z = 0, and otherwise a drone."""
-    ends = scenario.robot.endpoints or ()
+    ends = [end for robot in scenario.fleet for end in robot.endpoints or ()]
     on_the_ground = scenario.fixed_altitude == 0 and not any(end[2] for end in ends)
     return "rover" if on_the_ground else "drone"
 
@@ -18,6 +18,15 @@ def choose_vehicle(scenario: Scenario, asked: str | None) -> str:
     if asked is not None and asked not in VEHICLES:
         raise InputError(f"vehicle must be rover or drone, not {asked!r}")
     return asked or implied_vehicle(scenario)
+
+
+def refuse_fleet(scenario: Scenario, what: str) -> None:
+    """Refuse to simulate just one robot of several."""
+    if (count := len(scenario.fleet)) > 1:
+        raise InputError(
+            f"the scenario has {count} robots, but {what} has one:"
+            " simulate a fleet with `ros2 launch mer_planner fleet.launch.py`"
+        )
 
 
 def starting_point(scenario: Scenario) -> Point:

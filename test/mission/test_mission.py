@@ -254,7 +254,7 @@ class Planner:
     def __init__(self):
         self.requests, self.busy, self.answer = [], False, None
 
-    def request(self, sensors, start, end):
+    def request(self, sensors, start, end, robot):
         self.requests.append((sensors, start, end))
         self.busy = True
 

@@ -34,11 +34,14 @@ class Graph:
     def log(self):
         return self._log.read_text()
 
-    def start(self, name, *files, **parameters):
+    def start(self, name, *files, member=None, **parameters):
+        namespace = f"{self.namespace}/{member}" if member else self.namespace
+        if member:
+            parameters["in_fleet"] = True
         if name == "follower_node":  # never in the user's own ROS_HOME
             parameters.setdefault("journal", "off")
         with self._log.open("ab") as log:
-            process = NodeProcess(name, self.namespace, parameters, log, files)
+            process = NodeProcess(name, namespace, parameters, log, files)
         self.processes.append(process)
         return process
 
@@ -91,7 +94,8 @@ class Graph:
         Discovery keeps its order, so once a later client is answered, the earlier ones are known.
         """
         for process in self.processes:
-            probe = self.node.create_client(ListParameters, f"{process.name}/list_parameters")
+            service = f"{process.namespace}/{process.name}/list_parameters"
+            probe = self.node.create_client(ListParameters, service)
             asked, deadline = [], time.monotonic() + PATIENCE
             while process.poll() is None and not any(future.done() for future in asked):
                 assert time.monotonic() < deadline, self.log

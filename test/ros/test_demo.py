@@ -38,6 +38,17 @@ def test_the_examples_collect_everything_for_the_planned_energy(tmp_path, config
     assert "Traceback" not in (tmp_path / "out" / "demo.log").read_text()
 
 
+def test_every_trip_of_a_battery_is_driven(tmp_path):
+    (tmp_path / "trips.yaml").write_text(
+        "robot: {start: [0, 0], battery: 12, reserve: 0.1}\n"
+        "defaults: {communication_set: {type: ball, radius: 1}}\n"
+        "sensors: [{id: a, position: [5, 0]}, {id: b, position: [-5, 0]}]"
+    )
+    run = demo(tmp_path, "trips.yaml")
+    assert (run.returncode, " in 2 trips" in run.stdout) == (0, True), run.stderr
+    assert "Collected 2 of 2" in run.stdout
+
+
 def test_a_missed_sensor_fails_the_demo(tmp_path, table):
     run = demo(tmp_path, table, "--radius", 0, "--margin", 0)
     assert (run.returncode, "outside the communication set" in run.stdout) == (1, True), run.stderr

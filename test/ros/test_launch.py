@@ -38,7 +38,7 @@ def setting(node, values):
     return f"{node}: {{ros__parameters: {{{values}}}}}\n"
 
 
-@pytest.mark.parametrize("name", FILES)
+@pytest.mark.parametrize("name", [*FILES, "fleet"])
 def test_every_file_takes_the_common_arguments_and_the_manual_has_them_all(config, name):
     declared = getattr(arguments, name.upper())
     assert {"namespace", "use_sim_time", "params_file", "scenario", "rviz"} <= declared.keys()
@@ -172,6 +172,51 @@ def test_bad_arguments_name_their_cause(line_up, given, cause):
 def test_gazebo_refuses_a_point_to_stop_on(line_up, field):
     with pytest.raises(InputError, match="radius 0"):
         line_up("gazebo", scenario=field(radius=0))
+
+
+def test_a_fleet_has_one_planner_and_each_robot_its_own_base_speed_and_battery(line_up):
+    params = setting("simulator_node", "seed: 3") + setting("east/follower_node", "max_speed: 0.2")
+    lineup = line_up("fleet", params, vehicle="drone")
+    nodes, names = lineup.nodes, ("west", "east", "scout")
+    own = [f"{name}/{node}_node" for name in names for node in ("follower", "simulator")]
+    assert (list(nodes), lineup.notes) == (["planner_node", "scenario_node", *own], [])
+    assert all(nodes[node]["in_fleet"] and nodes[node]["vehicle"] == "drone" for node in own)
+    assert [nodes[f"{name}/follower_node"]["max_speed"] for name in names] == [1, 0.2, 1.5]
+    wanted = {"base": [20, 22, 0], "battery": 550, "seed": 3, "use_sim_time": False}
+    assert wanted.items() <= nodes["scout/simulator_node"].items()
+
+
+def test_a_count_makes_a_fleet_of_one_robot(line_up, field):
+    nodes = line_up("fleet", scenario=field(), count="2").nodes
+    assert (nodes["scenario_node"]["count"], len(nodes)) == (2, 6)
+    assert "battery" not in nodes["robot_2/simulator_node"]
+    with pytest.raises(InputError, match="one robot: give a count"):
+        line_up("fleet", scenario=field())
+    with pytest.raises(InputError, match="count must be a whole number"):
+        line_up("fleet", count="two")
+
+
+@pytest.mark.parametrize(
+    ("name", "advice"),
+    [("demo", "fleet.launch"), ("gazebo", "fleet.launch"), ("robot", "in_fleet")],
+)
+def test_no_launch_file_drives_just_one_robot_of_a_fleet(line_up, config, name, advice):
+    with pytest.raises(InputError, match=f"3 robots.*{advice}"):
+        line_up(name, scenario=str(config / "scenarios" / "fleet.yaml"))
+
+
+def test_a_real_robot_of_a_fleet_starts_no_planner(line_up, field):
+    nodes = line_up("robot", in_fleet="true", namespace="farm/west").nodes
+    assert (list(nodes), nodes["follower_node"]["in_fleet"]) == (["follower_node"], True)
+    with pytest.raises(InputError, match="needs a namespace"):
+        line_up("robot", in_fleet="true")
+    with pytest.raises(InputError, match="scenario is for the fleet's planner"):
+        line_up("robot", in_fleet="true", namespace="west", scenario=field())
+
+
+def test_gazebo_says_how_to_end_the_wait_between_trips(line_up):
+    notes = line_up("gazebo", setting("scenario_node", "battery: 90")).notes
+    assert any("ros2 service call /gazebo/resume" in note for note in notes)
 
 
 def test_two_namespaced_robots_do_not_hear_each_other(graph, line_up, field, tmp_path):

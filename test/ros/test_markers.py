@@ -15,6 +15,8 @@ from mer_planner.ros.geometry import xyz
 from mer_planner.ros.markers import MarkerPublisher
 from mer_planner.ros.markers.batches import Batch, serialize
 from mer_planner.ros.markers.plan import draw_plan
+from mer_planner.ros.markers.progress import sensor_states
+from mer_planner.ros.statuses import Statuses
 
 ROW = Scenario([Sensor(name, (10 * i, 0), Ball(1)) for i, name in enumerate("abcd")])
 
@@ -77,7 +79,7 @@ def test_a_set_is_a_surface_or_its_cut_at_the_fixed_altitude(altitude, radius):
 @pytest.mark.parametrize("name", ["mixed", "drone"])
 def test_the_examples_are_drawn_whole(config, name):
     named = drawn(load_scenario(config / "scenarios" / f"{name}.yaml"))
-    assert set(named) == {"sets", "sensors", "links", "route", "direction", "stops"}
+    assert set(named) == {"sets", "sensors", "links", "route", "direction", "stops", "bases"}
 
 
 def test_a_footprint_spans_the_heights_in_use():
@@ -103,18 +105,33 @@ def test_many_balls_become_spheres_of_nearly_their_size_and_none_is_lost():
     assert sorted([*shown, *set((points(mesh)[:, 0] / 1000).round())]) == list(range(len(radii)))
 
 
-def test_tours_are_not_joined_and_each_robot_has_a_colour():
+def test_tours_are_not_joined_and_each_robot_has_a_colour_and_each_trip_a_shade():
     a, b, c, d = (Stop(sensor.point, (sensor.id,)) for sensor in ROW.sensors)
     above = Stop((30, 0, 9))
     tours = [Tour.through([a, b]), Tour.through([d, above], robot=1), Tour.through([c, c, b])]
-    named = drawn(ROW, Route.of(ROW, "tsp", tours))
-    first, second = named["route"]
-    assert points(first)[:, 0].tolist() == [0, 10, 20, 20, 20, 10]
-    assert first.color != second.color
-    assert [marker.color for marker in named["stops"]] == [first.color, second.color]
+    pair = replace(ROW, robot=Robot(count=2, start=(5, 5)))
+    named = drawn(pair, Route.of(pair, "tsp", tours))
+    inner, outer = (points(base) for base in named["bases"])
+    assert inner.mean(axis=0) == pytest.approx((5, 5, 0))
+    assert np.ptp(inner[:, 0]) < np.ptp(outer[:, 0])
+    first, again, second = named["route"]
+    assert [points(trip)[:, 0].tolist() for trip in (first, again)] == [[0, 10], [20, 20, 20, 10]]
+    colours = [(each.color.r, each.color.g, each.color.b) for each in (first, again, second)]
+    assert len(set(colours)) == 3
+    assert np.argsort(colours[0]).tolist() == np.argsort(colours[1]).tolist() == [2, 1, 0]
+    assert [marker.color for marker in named["stops"]] == [first.color, again.color, second.color]
     barbs = np.vstack([points(marker) for marker in named["direction"]]).reshape(-1, 2, 2, 3)
     ahead = (barbs[:, :, 1] - barbs[:, :, 0]).mean(axis=1)
     assert np.sign(ahead.round(9)).tolist() == [[1, 0, 0], [-1, 0, 0], [0, 0, 1]]
+
+
+def test_progress_adds_up_over_the_robots():
+    def status(ahead, **ends):
+        outcomes = [SensorOutcome(sensor_id=name, collected=end) for name, end in ends.items()]
+        return MissionStatus(next_sensors=ahead, outcomes=outcomes)
+
+    states = sensor_states([status(["c"], a=True), status(["d"], a=False, b=False)])
+    assert states == {"a": "collected", "b": "missed", "c": "next", "d": "next"}
 
 
 def test_a_link_joins_a_sensor_to_its_stop():
@@ -135,7 +152,7 @@ def test_progress_follows_the_status_on_change_and_at_a_bounded_rate(graph, tmp_
     (tmp_path / "nodes.log").touch()  # the graph starts no process that would
     node = BaseNode("planner", namespace=graph.namespace)
     graph.executor.add_node(node)
-    publisher = MarkerPublisher(node)
+    publisher = MarkerPublisher(node, Statuses(node))
     plans, heard = (graph.record(MarkerArray, name) for name in ("markers", "progress_markers"))
     statuses = graph.publisher(MissionStatus, "mission_status")
 

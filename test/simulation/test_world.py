@@ -164,6 +164,11 @@ def test_a_vehicle_that_does_not_fit_is_pointed_out():
         build_world(example("drone"), "boat")
 
 
+def test_a_fleet_is_not_passed_off_as_one_robot():
+    with pytest.raises(InputError, match=r"3 robots.*fleet\.launch\.py"):
+        build_world(example("fleet"))
+
+
 @pytest.mark.parametrize("scenario", [example("mixed"), example("drone"), AWKWARD])
 def test_libsdformat_finds_no_fault(scenario, tmp_path):
     for tool in filter(shutil.which, ("gz", "ign")):

@@ -14,7 +14,7 @@ from rclpy.signals import SignalHandlerOptions
 from std_srvs.srv import Trigger
 
 from mer_planner.formats import save_route
-from mer_planner.mission.mission import FALLBACK_TOLERANCE
+from mer_planner.mission.pilot import FALLBACK_TOLERANCE
 from mer_planner.model import InputError, PlanningError, Route, Scenario
 from mer_planner.planning import compare
 from mer_planner.report import Driven, save_plot, save_report
@@ -80,6 +80,8 @@ def _demo(staging: Staging, config: Path) -> int:
     # The demo gives the start itself, so that it sees the whole track.
     parameters["follower_node"]["autostart"] = False
     parameters["simulator_node"]["time_scale"] = _TIME_SCALE
+    # While the follower waits, the simulator keeps to the wall clock.
+    parameters["simulator_node"]["recharge_time"] = 0.5
     # These two only stamp a message with it, and hearing so fast a clock is hard work.
     for name in ("planner_node", "scenario_node"):
         parameters[name]["use_sim_time"] = False
@@ -131,7 +133,8 @@ def _drive(observer: Observer, nodes: list[NodeProcess]) -> Route:
     wait_for("a route", lambda: observer.route and observer.status.state == MissionStatus.READY)
     route = observer.route
     assert route is not None
-    print(f"Planned {route.length:.1f} m with {route.method}; driving", flush=True)
+    trips = f" in {len(route.tours)} trips" if len(route.tours) > 1 else ""
+    print(f"Planned {route.length:.1f} m{trips} with {route.method}; driving", flush=True)
     wait_for("the robot", lambda: observer.track and observer.start.service_is_ready())
     observer.start.call_async(Trigger.Request())
     while (status := observer.status).state not in _ENDED:
@@ -142,7 +145,9 @@ def _drive(observer: Observer, nodes: list[NodeProcess]) -> Route:
 
 
 def _show_progress(before: MissionStatus, now: MissionStatus) -> None:
-    """Print a line for each tenth of the sensors."""
+    """Print a line for each tenth of the sensors, and for each early return."""
+    if now.homing_reason and not before.homing_reason:
+        print(f"  Turning home: {now.homing_reason}", flush=True)
     earlier, tenths = (10 * len(status.outcomes) // now.sensor_count for status in (before, now))
     if tenths > earlier:
         collected = sum(outcome.collected for outcome in now.outcomes)

@@ -50,7 +50,7 @@ class NodeProcess(subprocess.Popen[bytes]):
         log: IO[bytes],
         parameter_files: Iterable[Path] = (),
     ) -> None:
-        self.name = name
+        self.name, self.namespace = name, namespace
         command = [sys.executable, "-m", f"mer_planner.ros.{name}", "--ros-args"]
         command += [
             "--disable-external-lib-logs",

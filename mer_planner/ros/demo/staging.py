@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 
 from mer_planner.formats import load_scenario
-from mer_planner.model import Scenario
+from mer_planner.model import InputError, Robot, Scenario
 from mer_planner.model.sets.base import TOLERANCE
-from mer_planner.simulation.outset import choose_vehicle, starting_point
+from mer_planner.simulation import Cell
+from mer_planner.simulation.outset import choose_vehicle, refuse_fleet, starting_point
 
 _SMALL_MARGIN = 0.05
 # Seconds in which the robot can cross the field, so that a large one is no long wait.
@@ -35,10 +36,16 @@ def stage(
     vehicle: str | None = None,
     default_margin: float | None = None,
     options: Mapping[str, Any] | None = None,
+    fleet: bool = False,
 ) -> Staging:
-    """Choose the margin, the vehicle, its speed and its starting point for a scenario file."""
+    """Choose the margin, the vehicle, its speed and its starting point for a scenario file.
+
+    The nodes of a `fleet` are named by their robot, such as `west/follower_node`.
+    """
     options = dict(options or {}) | ({} if radius is None else {"radius": radius})
     scenario = load_scenario(path, **options)
+    if not fleet:
+        refuse_fleet(scenario, "this simulation")
     notes = []
     follower: dict[str, object] = {}
     if margin is None and scenario.robot.margin == 0 and default_margin:
@@ -60,16 +67,42 @@ def stage(
     if margin is not None:
         scenario = replace(scenario, robot=replace(scenario.robot, margin=margin))
 
-    ends = scenario.robot.endpoints or ()
-    vehicle = choose_vehicle(scenario, vehicle)
-    across = math.hypot(*np.ptp([*scenario.positions, *ends], axis=0))
-    speed = max(scenario.robot.speed, across / _CROSSING_TIME)
-    follower |= {"vehicle": vehicle, "max_speed": speed, "max_acceleration": speed}
-    start = list(starting_point(scenario))
     parameters: dict[str, dict[str, object]] = {
         "planner_node": {"robot.margin": scenario.robot.margin},
         "scenario_node": {"scenario": str(path.resolve()), **options},
-        "follower_node": follower,
-        "simulator_node": {"vehicle": vehicle, "start": start, "frame": scenario.frame},
     }
+    both: dict[str, object] = {"vehicle": choose_vehicle(scenario, vehicle)}
+    if fleet:
+        _check_fleet(scenario)
+        both["in_fleet"] = True
+    for robot in scenario.fleet:
+        # A fleet's shares are planned by its speeds, so it keeps to them.
+        speed = robot.speed if fleet else _brisk_speed(scenario)
+        prefix = f"{robot.name}/" if fleet else ""
+        limits = {"max_speed": speed, "max_acceleration": speed}
+        parameters[f"{prefix}follower_node"] = follower | both | limits
+        parameters[f"{prefix}simulator_node"] = both | _body(scenario, robot)
     return Staging(scenario, parameters, notes)
+
+
+def _check_fleet(scenario: Scenario) -> None:
+    if len(scenario.fleet) == 1:
+        raise InputError("the scenario has one robot: give a count, or use demo.launch.py")
+    for robot in (robot for robot in scenario.fleet if robot.start is None):
+        raise InputError(f"{robot.title} has no base: give a start, such as start:=0,0")
+
+
+def _brisk_speed(scenario: Scenario) -> float:
+    across = math.hypot(*np.ptp([*scenario.positions, *(scenario.robot.endpoints or ())], axis=0))
+    return max(scenario.robot.speed, across / _CROSSING_TIME)
+
+
+def _body(scenario: Scenario, robot: Robot) -> dict[str, object]:
+    start, base = robot.endpoints or (starting_point(scenario), None)
+    body: dict[str, object] = {"start": list(start), "frame": scenario.frame}
+    # Without a base there is a single trip, and nowhere to recharge.
+    if robot.battery is not None and base is not None:
+        costs = {name: getattr(robot, name) for name in Cell.SETTINGS}
+        body |= {name: value for name, value in costs.items() if value is not None}
+        body["base"] = list(base)
+    return body

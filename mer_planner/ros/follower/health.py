@@ -55,8 +55,10 @@ class Health:
             mission.state.name.lower(),
             mission.progress.missed if mission.progress else [],
         )
-        notes = [fault, mission.hold_reason, *self._warnings, missed and f"missed {listed(missed)}"]
-        problems = list(dict.fromkeys(str(note) for note in notes if note))
+        homing = mission.progress.homing if mission.progress else ""
+        notes = [fault, mission.hold_reason, homing, *self._warnings]
+        notes.append(f"missed {listed(missed)}" if missed else "")
+        problems = list(dict.fromkeys(filter(None, notes)))
         level = DiagnosticStatus.WARN if problems else DiagnosticStatus.OK
         if (fault and mission.running) or mission.state is State.FAILED:
             level = DiagnosticStatus.ERROR

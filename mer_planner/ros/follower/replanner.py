@@ -6,24 +6,25 @@ from collections.abc import Sequence
 from mer_msgs.action import PlanRoute
 
 from mer_planner.mission import Itinerary
-from mer_planner.model import InputError
+from mer_planner.model import InputError, Robot
 from mer_planner.model.values import Point, positive
 from mer_planner.ros.base_node import BaseNode
 from mer_planner.ros.follower.caller import Caller
 from mer_planner.ros.geometry import point_to_ros
 from mer_planner.ros.route_messages import route_from_ros
+from mer_planner.ros.scenario_messages import robot_to_ros
 
 
 class ActionReplanner:
     """Has the rest of a mission planned by whoever serves `plan_route`."""
 
-    def __init__(self, node: BaseNode) -> None:
+    def __init__(self, node: BaseNode, prefix: str) -> None:
         self._timeout = node.parameter(
             "replan_timeout", 30.0, positive, "Wall seconds to wait for the rest to be replanned."
         )
         self.answer: Itinerary | None = None
         self._logger = node.get_logger()
-        self._caller = Caller(node, PlanRoute, "plan_route")
+        self._caller = Caller(node, PlanRoute, f"{prefix}plan_route")
         self._deadline: float | None = None
 
     @property
@@ -34,14 +35,21 @@ class ActionReplanner:
             self._give_up(f"no answer in {self._timeout:g} s")
         return self._deadline is not None
 
-    def request(self, sensors: Sequence[str], start: Point, end: Point) -> None:
+    def request(
+        self, sensors: Sequence[str], start: Point, end: Point, robot: Robot | None
+    ) -> None:
         """Send a goal."""
         self.answer, self._deadline = None, time.monotonic() + self._timeout
         if not self._caller.server_is_ready():
             self._give_up("nothing serves plan_route")
             return
-        ends = {"start": [point_to_ros(start)], "end": [point_to_ros(end)]}
-        self._caller.call(PlanRoute.Goal(sensor_ids=list(sensors), **ends), self._on_end)
+        goal = PlanRoute.Goal(
+            sensor_ids=list(sensors),
+            start=[point_to_ros(start)],
+            end=[point_to_ros(end)],
+            robot=[robot_to_ros(robot)] if robot else [],
+        )
+        self._caller.call(goal, self._on_end)
 
     def _on_end(self, succeeded: bool, result: PlanRoute.Result | None) -> None:
         self._deadline = None
@@ -55,4 +63,4 @@ class ActionReplanner:
 
     def _give_up(self, reason: str) -> None:
         self._deadline = None
-        self._logger.warning(f"The rest keeps the new route's order, without replanning: {reason}")
+        self._logger.warning(f"The rest keeps the route's order, without replanning: {reason}")

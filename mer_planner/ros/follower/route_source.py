@@ -16,11 +16,14 @@ from mer_planner.ros.topics import listen
 # Wall seconds that a path waits for the route of which it may be the outline.
 _PATH_DELAY = 1.0
 
+# Gets None if there is nothing to do, and whether this amends a round that is under way.
+OnItinerary = Callable[[Itinerary | None, bool], None]
+
 
 class RouteSource:
     """Hands on each new `route`, and each new `path` that is not just a copy of one."""
 
-    def __init__(self, node: BaseNode, on_itinerary: Callable[[Itinerary], None]) -> None:
+    def __init__(self, node: BaseNode, on_itinerary: OnItinerary) -> None:
         self._dwell = node.parameter(
             "dwell", 0.0, not_negative, "Seconds to wait at each pose of a plain path."
         )
@@ -38,16 +41,20 @@ class RouteSource:
         self._path_due = None
         stops = [stop for tour in self._route.tours for stop in tour.stops] if self._route else []
         if [stop.position for stop in self._path.stops] != [xyz(stop.position) for stop in stops]:
-            self._on_itinerary(self._path)
+            self._on_itinerary(self._path, False)
 
     def _on_route(self, message: Route) -> None:
         message.header.stamp = Time()  # a route is the same whenever it is sent
         if message != self._route:
             # Noted even if it is refused, so that its path is not driven in its place.
             self._route, self._path_due = message, None
-            self._on_itinerary(Itinerary.of(route_from_ros(message)))
+            itinerary = Itinerary.of(route_from_ros(message)) if message.tours else None
+            self._on_itinerary(itinerary, message.amends)
 
     def _on_path(self, message: Path) -> None:
+        if not message.poses:  # the outline of a route without tours
+            self._path = None
+            return
         itinerary = itinerary_from_path(message, self._dwell)
         if itinerary != self._path:
             self._path, self._path_due = itinerary, time.monotonic() + _PATH_DELAY

@@ -35,7 +35,8 @@ class Reporter:
             self.goal.report(FollowRoute.Feedback(status=status))
             if not self._mission.under_way:
                 self.finish(*self._verdict())
-        if self._logged != (news := (self._mission.running or status.state, status.hold_reason)):
+        news = self._mission.running or status.state, status.hold_reason, status.homing_reason
+        if self._logged != news:
             self._logged = news
             self._log()
 
@@ -77,10 +78,14 @@ class Reporter:
         state = mission.state.name.lower()
         if mission.state in (State.PARTIAL, State.FAILED):
             logger.warning(f"Mission {state}: {self._verdict()[1]}")
+        elif mission.state is State.RECHARGING:
+            logger.info(f"Between trips: {mission.hold_reason}")
         elif mission.hold_reason:
             logger.warning(f"Standing still: {mission.hold_reason}")
         elif mission.state is State.READY:
             logger.info("Ready: call start, or send a follow_route goal")
+        elif mission.progress and mission.progress.homing:
+            logger.warning(f"Turning home: {mission.progress.homing}")
         elif mission.progress:
             logger.info(f"Mission {'under way' if mission.running else state}")
 
@@ -94,6 +99,8 @@ class Reporter:
             status.header.frame_id = progress.route.frame
             status.stop_index = progress.stop_index
             status.stop_count = len(progress.itinerary.stops)
+            status.trip_index, status.trip_count = progress.trips_made, progress.trip_count
+            status.homing_reason = progress.homing
             if mission.under_way and progress.stops_ahead:
                 status.next_sensors = progress.pending(progress.stops_ahead[0])
             status.sensor_count = len(progress.outcomes.keys() | progress.route.sensors)

@@ -40,6 +40,12 @@ def _metres(name: str, text: str) -> float:
     return metres(name, value, 0)
 
 
+def _count(name: str, text: str) -> int:
+    if not re.fullmatch(r"[0-9]{1,9}", text):
+        raise InputError(f"{name} must be a whole number, not {text!r}")
+    return int(text)
+
+
 def _file(name: str, text: str) -> str:
     path = Path(text).expanduser().absolute()
     if not path.is_file():
@@ -77,12 +83,17 @@ ROBOT = PLANNER | {
         "direct sends cmd_vel; nav2 sends goals. Empty: as params_file says, or direct.",
         _choice("direct", "nav2"),
     ),
+    "in_fleet": Argument("true starts no planner, and uses the one a namespace up.", _flag),
 }
 DEMO = PLANNER | {
     "namespace": Argument("The namespace, which keeps it off a real robot.", _namespace, "demo"),
     "use_sim_time": Argument("false runs on the wall clock. Empty: true.", _flag),
     "scenario": Argument("Any file that `mer plan` reads. Empty: an example.", _file),
     "vehicle": Argument("rover or drone. Empty: as the scenario implies.", _choice(*VEHICLES)),
+}
+FLEET = DEMO | {
+    "namespace": DEMO["namespace"]._replace(default="fleet"),
+    "count": Argument("How many robots to make of a scenario's one.", _count),
 }
 GAZEBO = DEMO | {
     "namespace": DEMO["namespace"]._replace(default="gazebo"),

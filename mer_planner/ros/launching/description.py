@@ -6,7 +6,7 @@ import shutil
 import socket
 import tempfile
 from collections.abc import Callable, Iterator, Mapping
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 
 from ament_index_python.packages import PackageNotFoundError, get_package_share_directory
 from launch import Action, LaunchContext, LaunchDescription
@@ -23,7 +23,7 @@ from launch_ros.parameter_descriptions import ParameterValue
 
 from mer_planner.model import InputError
 from mer_planner.ros.launching.arguments import Argument
-from mer_planner.ros.launching.lineups import Lineup
+from mer_planner.ros.launching.draft import Lineup
 from mer_planner.ros.launching.parameters import Parameters
 from mer_planner.storage import replace_file
 
@@ -46,8 +46,9 @@ def describe(
 
 
 def _actions(lineup: Lineup, config: Path) -> Iterator[Action]:
-    def node(package: str, executable: str, parameters: Parameters, **options: object) -> Node:
+    def node(package: str, path: str, parameters: Parameters, **options: object) -> Node:
         _share(package)
+        place = PurePosixPath(lineup.arguments["namespace"], path)
         # Otherwise launch reads text as YAML, and the frame `1` or the journal `off` changes type.
         values = {
             name: ParameterValue(value, value_type=str) if isinstance(value, str) else value
@@ -55,8 +56,8 @@ def _actions(lineup: Lineup, config: Path) -> Iterator[Action]:
         }
         return Node(
             package=package,
-            executable=executable,
-            namespace=lineup.arguments["namespace"],
+            executable=place.name,
+            namespace=str(place.parent),
             parameters=[values],
             remappings=lineup.remappings,
             output="screen",
@@ -69,10 +70,12 @@ def _actions(lineup: Lineup, config: Path) -> Iterator[Action]:
         yield from _gazebo(lineup)
         bridge = {"config_file": str(config / "bridge.yaml")}
         yield node("ros_gz_bridge", "parameter_bridge", bridge, on_exit=Shutdown())
-    for name, parameters in lineup.nodes.items():
-        yield node("mer_planner", name, parameters, name=name, on_exit=Shutdown())
+    for path, parameters in lineup.nodes.items():
+        yield node(
+            "mer_planner", path, parameters, name=PurePosixPath(path).name, on_exit=Shutdown()
+        )
     if lineup.arguments["rviz"]:
-        clock = {"use_sim_time": lineup.nodes["planner_node"]["use_sim_time"]}
+        clock = {"use_sim_time": next(iter(lineup.nodes.values()))["use_sim_time"]}
         view = ["--display-config", str(config / "mer.rviz"), "--fixed-frame", lineup.frame]
         yield node("rviz2", "rviz2", clock, arguments=view)
 

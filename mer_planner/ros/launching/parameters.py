@@ -46,7 +46,7 @@ class ParameterFile:
                 self._sections = list(_sections(document or {}, ""))
 
     def of(self, node: str) -> Parameters:
-        """Return a node's parameters. A later section wins."""
+        """Return the parameters of a node, such as `west/follower_node`. A later section wins."""
         return {
             name: value
             for pattern, parameters in self._sections
@@ -67,7 +67,8 @@ class ParameterFile:
         parts = pattern.strip("/").split("/")
         expression = "".join(wildcards.get(part, f"/{re.escape(part)}") for part in parts)
         # As in Nav2, a name without a leading slash may be relative to the namespace.
-        names = [f"{self._namespace}/{node}", *([] if pattern.startswith("/") else [f"/{node}"])]
+        relative = [] if pattern.startswith("/") else [f"/{node}", f"/{node.rpartition('/')[2]}"]
+        names = [f"{self._namespace}/{node}", *relative]
         return any(re.fullmatch(expression, name) for name in names)
 
 

@@ -1,4 +1,4 @@
-"""What stays the same while a route is driven: sensors, sets, tours and stops."""
+"""What stays the same while a route is driven: sensors, sets, trips, stops and bases."""
 
 from collections.abc import Iterator, Sequence
 
@@ -20,6 +20,9 @@ _ROBOTS = (
     (1.0, 0.6, 0.65, 1.0),
     (0.7, 0.55, 0.4, 1.0),
 )
+# How much lighter each trip of a robot is, in turn.
+_SHADES = (0.0, 0.65, -0.35)
+_DIAMOND = np.array([(1, 0, 0), (0, 1, 0), (-1, 0, 0), (0, -1, 0)])[[0, 1, 1, 2, 2, 3, 3, 0]]
 
 
 def draw_plan(scenario: Scenario, route: Route) -> bytes:
@@ -32,9 +35,17 @@ def draw_plan(scenario: Scenario, route: Route) -> bytes:
         Batch("sensors", Marker.CUBE_LIST, dot, _SENSOR, scenario.positions),
         Batch("links", Marker.LINE_LIST, dot / 6, _LINK, np.array(links)),
     ]
-    for robot in sorted({tour.robot for tour in route.tours}):
-        tours = [tour for tour in route.tours if tour.robot == robot]
-        batches += _draw_tours(tours, _ROBOTS[robot % len(_ROBOTS)], dot)
+    for robot, trips in route.trips.items():
+        for shade in range(min(len(trips), len(_SHADES))):
+            colour = _shaded(_ROBOTS[robot % len(_ROBOTS)], _SHADES[shade])
+            batches += _draw_tours(trips[shade :: len(_SHADES)], colour, dot)
+    for robot, member in enumerate(route.robots):
+        if ends := member.endpoints:
+            # Robots that share a base show as rings of their colours, the first innermost.
+            rank = sum(other.endpoints == ends for other in route.robots[:robot])
+            outline = np.array(ends)[:, None] + _DIAMOND * dot * (3 + 0.8 * rank)
+            colour = _ROBOTS[robot % len(_ROBOTS)]
+            batches.append(Batch("bases", Marker.LINE_LIST, dot / 2, colour, outline))
     return serialize(scenario.frame, batches)
 
 
@@ -45,8 +56,14 @@ def dot_size(scenario: Scenario) -> float:
     return float(max(reach / 8, spacing / 30, 0.02))
 
 
+def _shaded(colour: Colour, shade: float) -> Colour:
+    """Mix a colour with white, or for a shade below 0 with black."""
+    red, green, blue = (part * (1 - abs(shade)) + max(shade, 0) for part in colour[:3])
+    return (red, green, blue, colour[3])
+
+
 def _draw_tours(tours: Sequence[Tour], colour: Colour, dot: float) -> Iterator[Batch]:
-    """Draw one robot's tours. No line joins the end of one to the start of the next."""
+    """Draw tours in one colour. No line joins the end of one to the start of the next."""
     lines = [np.array([stop.position for stop in tour.stops]).reshape(-1, 3) for tour in tours]
     legs = np.vstack([np.stack([line[:-1], line[1:]], axis=1) for line in lines])
     yield Batch("route", Marker.LINE_LIST, dot / 3, colour, legs)

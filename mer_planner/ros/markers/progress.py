@@ -1,5 +1,7 @@
 """The state of each sensor during a mission."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from mer_msgs.msg import MissionStatus
 from visualization_msgs.msg import Marker
@@ -17,12 +19,14 @@ _STATES = {
 }
 
 
-def sensor_states(status: MissionStatus) -> dict[str, str]:
-    """Name the state of each sensor that is no longer just to come."""
-    return dict.fromkeys(status.next_sensors, "next") | {
-        outcome.sensor_id: "collected" if outcome.collected else "missed"
-        for outcome in status.outcomes
-    }
+def sensor_states(statuses: Sequence[MissionStatus]) -> dict[str, str]:
+    """Name the state of each sensor that is no longer just to come. Any robot may collect it."""
+    outcomes = [outcome for status in statuses for outcome in status.outcomes]
+    return (
+        {outcome.sensor_id: "missed" for outcome in outcomes}
+        | {name: "next" for status in statuses for name in status.next_sensors}
+        | {outcome.sensor_id: "collected" for outcome in outcomes if outcome.collected}
+    )
 
 
 def draw_progress(scenario: Scenario, states: dict[str, str]) -> bytes:

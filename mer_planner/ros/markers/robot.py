@@ -12,13 +12,16 @@ from mer_planner.ros.topics import LATCHED
 from mer_planner.simulation import Body
 
 _COLOUR = (1.0, 0.3, 0.75, 1.0)
+_LABEL = (1.0, 1.0, 1.0, 1.0)
 
 
 class RobotPublisher:
     """Gives `robot_markers`: where the body truly is, drawn in the world's frame to need no tf."""
 
-    def __init__(self, node: BaseNode, body: Body, frame: str) -> None:
-        self._publisher = node.create_publisher(MarkerArray, "robot_markers", LATCHED)
+    def __init__(self, node: BaseNode, body: Body, frame: str, fleet: str = "") -> None:
+        """The robots of a fleet share the topic in its namespace, `fleet`, and show their names."""
+        self._publisher = node.create_publisher(MarkerArray, f"{fleet}robot_markers", LATCHED)
+        self._name = node.get_namespace().removeprefix(fleet) if fleet else ""
         self._body = body
         self._frame = frame
         self._drawn: tuple[Point, float] | None = None
@@ -27,17 +30,17 @@ class RobotPublisher:
     def _publish_if_moved(self) -> None:
         if (pose := (self._body.position, self._body.yaw)) != self._drawn:
             self._drawn = pose
-            self._publisher.publish(draw_robot(self._body, self._frame))
+            self._publisher.publish(draw_robot(self._body, self._frame, self._name))
 
 
-def draw_robot(body: Body, frame: str) -> MarkerArray:
+def draw_robot(body: Body, frame: str, name: str = "") -> MarkerArray:
     """Draw a box for a rover or a disc for a drone, and an arrow for its heading."""
     pose = Pose(position=point_to_ros(body.position), orientation=yaw_to_ros(body.yaw))
 
-    def part(name: str, kind: int, size: Point, colour: Colour = _COLOUR) -> Marker:
+    def part(title: str, kind: int, size: Point, colour: Colour = _COLOUR) -> Marker:
         return Marker(
             header=Header(frame_id=frame),
-            ns=name,
+            ns=f"{name}/{title}" if name else title,
             type=kind,
             pose=pose,
             scale=vector_to_ros(size),
@@ -47,6 +50,10 @@ def draw_robot(body: Body, frame: str) -> MarkerArray:
     kind, size = (
         (Marker.CYLINDER, (1.4, 1.4, 0.25)) if body.flies else (Marker.CUBE, (1.0, 0.7, 0.5))
     )
-    return MarkerArray(
-        markers=[part("body", kind, size), part("heading", Marker.ARROW, (1.6, 0.25, 0.25))]
-    )
+    markers = [part("body", kind, size), part("heading", Marker.ARROW, (1.6, 0.25, 0.25))]
+    if name:
+        x, y, z = body.position
+        label = part("name", Marker.TEXT_VIEW_FACING, (0.0, 0.0, 1.2), _LABEL)
+        label.text, label.pose = name, Pose(position=point_to_ros((x, y, z + 2)))
+        markers.append(label)
+    return MarkerArray(markers=markers)

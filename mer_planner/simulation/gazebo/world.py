@@ -9,7 +9,12 @@ import numpy as np
 from mer_planner.model import Scenario
 from mer_planner.simulation.gazebo.sdf import numbers, template
 from mer_planner.simulation.gazebo.sensors import sensors_model
-from mer_planner.simulation.outset import choose_vehicle, implied_vehicle, starting_point
+from mer_planner.simulation.outset import (
+    choose_vehicle,
+    implied_vehicle,
+    refuse_fleet,
+    starting_point,
+)
 
 # Metres from zero at which a renderer's 32-bit numbers are a centimetre apart.
 _FAR = 100_000
@@ -27,6 +32,7 @@ class World:
 
 def build_world(scenario: Scenario, vehicle: str | None = None) -> World:
     """Describe a scenario in SDF 1.7, in its own coordinates, with nothing to include or fetch."""
+    refuse_fleet(scenario, "a Gazebo world")
     vehicle = choose_vehicle(scenario, vehicle)
     flies, notes = vehicle == "drone", []
     if not flies and implied_vehicle(scenario) == "drone":

@@ -1,0 +1,10 @@
+"""Simulate a fleet: one planner, and a follower and a simulator for each robot."""
+
+from launch import LaunchDescription
+
+from mer_planner.ros.launching import arguments, lineups
+from mer_planner.ros.launching.description import describe
+
+
+def generate_launch_description() -> LaunchDescription:
+    return describe(arguments.FLEET, lineups.fleet)

@@ -1,0 +1,181 @@
+"""What a running mission does with each pose: serve a stop, replan, or turn home."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+from mer_planner.mission.alternatives import Alternatives
+from mer_planner.mission.battery import Battery
+from mer_planner.mission.driving import Driver, Pose, distance
+from mer_planner.mission.endurance import SILENT, Endurance
+from mer_planner.mission.progress import Progress, State
+from mer_planner.mission.replanning import Replanner, Rest
+from mer_planner.mission.settings import MissionSettings
+from mer_planner.mission.visit import Collector, Visit
+from mer_planner.model import Sensor, Stop
+from mer_planner.model.values import Point
+
+# Metres, for a route that has no margin to go by.
+FALLBACK_TOLERANCE = 0.05
+_BEYOND = "even a full battery does not cover it and the way back"
+
+
+class Verdict(NamedTuple):
+    """The state that a pose leads to, and why the robot stands still if it does."""
+
+    state: State
+    reason: str = ""
+
+
+class Pilot:
+    """Moves a mission's progress on, and leaves its state to the mission.
+
+    Attributes:
+        needs_resume: Whether the next trip must not begin without an operator.
+    """
+
+    def __init__(
+        self,
+        driver: Driver,
+        collector: Collector,
+        settings: MissionSettings,
+        sensors: Callable[[str], Sensor | None],
+        replanner: Replanner | None,
+    ) -> None:
+        self.battery = Battery(settings)
+        self.needs_resume = False
+        self._endurance = Endurance(self.battery)
+        self._driver = driver
+        self._collector = collector
+        self._settings = settings
+        self._sensors = sensors
+        self._replanner = replanner
+        self._visit: Visit | None = None
+        self._rest: Rest | None = None
+
+    def tolerance(self, margin: float) -> float:
+        """Say how far from a stop the robot may stand."""
+        wanted = self._settings.tolerance or margin or FALLBACK_TOLERANCE
+        return max(wanted, self._driver.least_tolerance)
+
+    def set_out(self, progress: Progress) -> None:
+        """Begin a trip. After a recharge it is replanned if the real battery does not cover it."""
+        self._endurance.set_out(progress)
+        if progress.at_base and not self._endurance.covers_trip(progress):
+            progress.outdated = True
+        progress.at_base = self.needs_resume = False
+        self._visit = None
+
+    def halt(self) -> None:
+        """Stop the robot and quiet the radio."""
+        self._driver.halt()
+        if self._visit is not None:
+            self._visit.interrupt()
+        self.forget_request()
+
+    def forget_request(self) -> None:
+        """Heed no answer to what the planner was last asked."""
+        self._rest = None
+
+    def update(self, progress: Progress, now: float, pose: Pose, elapsed: float) -> Verdict:
+        """Act on a pose, `elapsed` seconds after the last."""
+        here = self._as_planned(progress, pose)
+        if robot := progress.route.robot:
+            goal = self._visit.ahead.position if self._visit else None
+            self.battery.travel(robot, here, goal, elapsed * (progress.state is State.COLLECTING))
+        # A transfer that is under way is let finish.
+        if progress.outdated and not progress.homing and not (self._visit and self._visit.asking):
+            self._replan(progress, pose, here)
+            if progress.outdated and not self._turns_home(progress, now, here, Stop(here)):
+                return Verdict(State.DRIVING, "replanning the rest of the route")
+        if progress.stops_ahead:
+            ahead = self._current_visit(progress).ahead
+            if ahead.sensors:
+                self._turns_home(progress, now, here, ahead)
+        verdict = self._serve(progress, pose, elapsed) if progress.stops_ahead else None
+        if verdict is None and not progress.stops_ahead and not progress.outdated:
+            return Verdict(State.PARTIAL if progress.missed else State.SUCCEEDED)
+        is_driving = self._visit is None or self._visit.driving
+        return verdict or Verdict(State.DRIVING if is_driving else State.COLLECTING)
+
+    def _serve(self, progress: Progress, pose: Pose, elapsed: float) -> Verdict | None:
+        visit, trip = self._current_visit(progress), progress.trip
+        outcomes = visit.update(pose, elapsed)
+        progress.outcomes.update((outcome.sensor_id, outcome) for outcome in outcomes)
+        missed = next((outcome for outcome in outcomes if not outcome.collected), None)
+        if missed and self._settings.stop_on_failure:
+            return Verdict(State.FAILED, f"missed {missed.sensor_id!r}: {missed.reason}")
+        if visit.fault:
+            return Verdict(State.FAILED, f"cannot reach stop {progress.stop_index}: {visit.fault}")
+        if visit.done:
+            self._visit = None
+            progress.stop_index += 1
+            progress.skip_served_stops()
+        if progress.trip == trip:
+            return None
+        # The robot has only just come home, so a miss for the battery can be fatal safely now.
+        if progress.homing and self._settings.stop_on_failure:
+            for name in (n for n in progress.missed if progress.outcomes[n].reason == _BEYOND):
+                return Verdict(State.FAILED, f"missed {name!r}: {_BEYOND}")
+        progress.trips_made += 1
+        return Verdict(State.RECHARGING)
+
+    def _current_visit(self, progress: Progress) -> Visit:
+        if self._visit is None:
+            stop = progress.stops_ahead[0]
+            stop = replace(stop, sensors=tuple(progress.pending(stop)))
+            parts = self._driver, self._collector, self._settings
+            tolerance = self.tolerance(progress.route.margin)
+            self._visit = Visit(stop, *parts, tolerance, self._alternatives(progress))
+        return self._visit
+
+    def _turns_home(self, progress: Progress, now: float, here: Point, ahead: Stop) -> bool:
+        """Turn home if the battery calls for it, and give up what it has failed time and again."""
+        if not (reason := self._endurance.reason_to_turn(progress, now, here, ahead)):
+            return False
+        if self._endurance.is_futile(progress, ahead.sensors):
+            if reason == SILENT:
+                self.needs_resume = True
+            else:
+                progress.give_up(ahead.sensors, _BEYOND, here)
+                for stop in self._rest_from(progress, here).beyond:
+                    progress.give_up(stop.sensors, _BEYOND, here)
+        self.halt()
+        self._visit, progress.homing = None, reason
+        progress.head_home(here)
+        return True
+
+    def _replan(self, progress: Progress, pose: Pose, here: Point) -> None:
+        """Get the rest planned from where the robot is."""
+        if self._rest is None:
+            self.halt()
+            off = distance(pose, progress.home, can_climb=self._driver.can_climb)
+            at_home = progress.route.has_battery and off <= self.tolerance(progress.route.margin)
+            start = progress.home if at_home else here
+            self._visit, self._rest = None, self._rest_from(progress, start)
+            self._rest.ask(self._replanner)
+        # What only a measured thirst puts out of reach is tried, as the thirst may have passed.
+        rest, is_doubtful = self._rest, self.battery.last_thirst > 1
+        if itinerary := rest.itinerary(try_beyond=is_doubtful):
+            for stop in () if is_doubtful else rest.beyond:
+                progress.give_up(stop.sensors, _BEYOND, here)
+            progress.switch_to(itinerary)
+            self._rest = None
+
+    def _rest_from(self, progress: Progress, start: Point) -> Rest:
+        robot = self._endurance.robot(progress, start)
+        return Rest(progress, start, robot, self._alternatives(progress))
+
+    def _alternatives(self, progress: Progress) -> Callable[[str], Alternatives | None]:
+        def alternatives(name: str) -> Alternatives | None:
+            # Heights at which the route stops anyway are known to be allowed.
+            sensor, route = self._sensors(name), progress.route
+            margin = self.tolerance(route.margin)
+            return Alternatives(sensor, route.heights, margin) if sensor else None
+
+        return alternatives
+
+    def _as_planned(self, progress: Progress, pose: Pose) -> Point:
+        """Put a rover at the height of its stops."""
+        x, y, z = pose.position
+        return (x, y, z if self._driver.can_climb else progress.route.heights[0])

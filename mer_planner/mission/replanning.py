@@ -1,0 +1,118 @@
+"""Planning the rest of a mission: by the planner if there is one, and else in the route's order."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Protocol
+
+from mer_planner.mission.alternatives import Alternatives
+from mer_planner.mission.itinerary import Itinerary, effort
+from mer_planner.mission.progress import Progress
+from mer_planner.model import Robot, Stop
+from mer_planner.model.values import Point
+
+# The share by which a planner's rounding may overrun a battery.
+_ROUNDING = 1e-6
+
+
+class Replanner(Protocol):
+    """Whatever plans the rest of a mission. It works on one request at a time."""
+
+    @property
+    def busy(self) -> bool:
+        """Whether the last request may still be answered."""
+
+    @property
+    def answer(self) -> Itinerary | None:
+        """The outcome of the last request, unless it failed."""
+
+    def request(
+        self, sensors: Sequence[str], start: Point, end: Point, robot: Robot | None
+    ) -> None:
+        """Begin to plan for these sensors."""
+
+
+class Rest:
+    """The sensors that have no outcome yet, for a `robot` that stands at `start`.
+
+    Attributes:
+        beyond: A stop for each sensor that no trip of that robot can serve.
+    """
+
+    def __init__(
+        self,
+        progress: Progress,
+        start: Point,
+        robot: Robot | None,
+        alternatives: Callable[[str], Alternatives | None],
+    ) -> None:
+        self.beyond: list[Stop] = []
+        self._route, self._robot = progress.route, robot
+        self._start, self._home = Stop(start), Stop(progress.home)
+        self._asked: Replanner | None = None
+        self._stops: list[Stop] = []
+        for stop in progress.route.stops:
+            if names := tuple(progress.pending(stop)):
+                self._admit(replace(stop, sensors=names), alternatives)
+        self._sensors = [name for stop in self._stops for name in stop.sensors]
+
+    def ask(self, replanner: Replanner | None) -> None:
+        """Have it planned, unless the battery leaves no choice but to go home first."""
+        if replanner and self._sensors and self._fits([self._start, self._home], 0):
+            self._asked = replanner
+            replanner.request(self._sensors, self._start.position, self._home.position, self._robot)
+
+    def itinerary(self, *, try_beyond: bool) -> Itinerary | None:
+        """Lay it out, perhaps with last trips to the stops `beyond`. None until it is planned."""
+        if self._asked and self._asked.busy:
+            return None
+        answer = self._asked.answer if self._asked else None
+        answer = answer if answer and self._is_sound(answer) else None
+        if self._robot is None or self._robot.battery is None:
+            return answer or self._route
+        trips = [*(answer.trips if answer else self._in_order())]
+        trips += [(self._home, stop, self._home) for stop in self.beyond if try_beyond]
+        # A full battery needs no trip that only leads to a recharge.
+        if len(trips) > 1 and self._robot.charge is None and set(trips[0]) == {self._home}:
+            del trips[0]
+        return replace(self._route.with_trips(trips), robot=self._robot)
+
+    def _admit(self, stop: Stop, alternatives: Callable[[str], Alternatives | None]) -> None:
+        """Keep a stop, or else serve each of its sensors from the point nearest to the base."""
+        if self._is_in_reach(stop):
+            self._stops.append(stop)
+            return
+        for name in stop.sensors:
+            single = replace(stop, sensors=(name,))
+            if points := alternatives(name):
+                nearest = points.nearest(self._home.position, stop.position)
+                single = Stop(nearest, (name,), points.dwell)
+            (self._stops if self._is_in_reach(single) else self.beyond).append(single)
+
+    def _is_in_reach(self, stop: Stop) -> bool:
+        home = self._home
+        return self._fits([home, stop, home], 1) or self._fits([self._start, stop, home], 0)
+
+    def _fits(self, stops: Sequence[Stop], trip: int) -> bool:
+        robot = self._robot
+        return not robot or robot.spends(*effort(stops)) <= robot.budget(trip) * (1 + _ROUNDING)
+
+    def _is_sound(self, answer: Itinerary) -> bool:
+        return (
+            answer.frame == self._route.frame
+            and set(answer.sensors) == set(self._sensors)
+            and all(self._fits(stops, trip) for trip, stops in enumerate(answer.trips))
+        )
+
+    def _in_order(self) -> list[Sequence[Stop]]:
+        """Keep the route's order, and go home whenever the next stop would not fit."""
+        home, trips = self._home, [[self._start]]
+        for stop in self._stops:
+            if self._fits([*trips[-1], stop, home], len(trips) - 1):
+                trips[-1].append(stop)
+            elif self._fits([home, stop, home], 1):
+                trips.append([home, stop])
+            elif self._fits([*trips[0], stop, home], 0):
+                trips[0].append(stop)
+            else:
+                self.beyond.append(stop)
+        return [(*trip, home) for trip in trips]

@@ -1,0 +1,43 @@
+"""The battery of a simulated robot."""
+
+import math
+from dataclasses import dataclass
+
+from mer_planner.model import Robot
+from mer_planner.model.values import Point
+
+# Metres from its base within which a robot that stands still is recharged.
+_DOCK = 0.5
+
+
+@dataclass
+class Cell:
+    """Drains as `robot` is planned to, times `drain_factor`, and recharges at its end.
+
+    Attributes:
+        recharge_time: The seconds from empty to full.
+        share: How much of it is left.
+    """
+
+    # What it takes from a robot, besides the base.
+    SETTINGS = ("battery", "charge", "energy_per_meter", "idle_power")
+
+    robot: Robot
+    drain_factor: float = 1.0
+    recharge_time: float = 10.0
+
+    def __post_init__(self) -> None:
+        self._capacity = self.robot.battery or math.inf
+        self.share = 1.0 if self.robot.charge is None else self.robot.charge / self._capacity
+        self.charging = False
+
+    def advance(self, before: Point, after: Point, seconds: float, *, collecting: bool) -> None:
+        """Pay for a step, or gain by it."""
+        ends = self.robot.endpoints
+        docked = ends is not None and math.dist(after, ends[1]) <= _DOCK
+        self.charging = docked and before == after
+        if self.charging:
+            self.share = min(self.share + seconds / self.recharge_time, 1.0)
+        else:
+            joules = self.robot.spends(math.dist(before, after), seconds * collecting)
+            self.share = max(self.share - self.drain_factor * joules / self._capacity, 0.0)
