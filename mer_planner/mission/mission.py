@@ -38,7 +38,7 @@ class Mission:
         self._driver = driver
         self._autostart = settings.autostart
         self._pilot = Pilot(driver, collector, settings, sensors, replanner)
-        self._recovered = False
+        self._recovered = self._has_driven = False
         self._now = -math.inf
         self._last_update: float | None = None
         self._waiting_since: float | None = None
@@ -92,7 +92,7 @@ class Mission:
                 self._reopen(progress)
         else:
             self.progress = Progress(route, route)
-            if self._autostart and state.finished and route.has_battery:
+            if self._autostart and self._has_driven and route.has_battery:
                 self._wait_at_base(self.progress)
             elif self._autostart:
                 self.start()
@@ -233,7 +233,7 @@ class Mission:
 
     def _end(self, state: State, reason: str = "") -> None:
         self._switch(state, reason)
-        progress = self._known()
+        progress, self._has_driven = self._known(), True
         cause = "the mission " + ("failed" if state is State.FAILED else "was canceled")
         progress.give_up(progress.sensors_ahead, cause, self._position)
         progress.homing = ""

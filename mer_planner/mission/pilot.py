@@ -52,6 +52,8 @@ class Pilot:
         self._replanner = replanner
         self._visit: Visit | None = None
         self._rest: Rest | None = None
+        self._has_stopped = False
+        self._given_up: tuple[str, ...] = ()
 
     def tolerance(self, margin: float) -> float:
         """Say how far from a stop the robot may stand."""
@@ -64,7 +66,7 @@ class Pilot:
         if progress.at_base and not self._endurance.covers_trip(progress):
             progress.outdated = True
         progress.at_base = self.needs_resume = False
-        self._visit = None
+        self._visit, self._given_up = None, ()
 
     def halt(self) -> None:
         """Stop the robot and quiet the radio."""
@@ -75,7 +77,7 @@ class Pilot:
 
     def forget_request(self) -> None:
         """Heed no answer to what the planner was last asked."""
-        self._rest = None
+        self._rest, self._has_stopped = None, False
 
     def update(self, progress: Progress, now: float, pose: Pose, elapsed: float) -> Verdict:
         """Act on a pose, `elapsed` seconds after the last."""
@@ -111,12 +113,15 @@ class Pilot:
             self._visit = None
             progress.stop_index += 1
             progress.skip_served_stops()
-        if progress.trip == trip:
-            return None
-        # The robot has only just come home, so a miss for the battery can be fatal safely now.
-        if progress.homing and self._settings.stop_on_failure:
-            for name in (n for n in progress.missed if progress.outcomes[n].reason == _BEYOND):
-                return Verdict(State.FAILED, f"missed {name!r}: {_BEYOND}")
+        return None if progress.trip == trip else self._end_trip(progress, pose)
+
+    def _end_trip(self, progress: Progress, pose: Pose) -> Verdict:
+        """What the battery has failed is settled here, where the robot is safe."""
+        if self._given_up:
+            for stop in self._rest_from(progress, progress.home).beyond:
+                progress.give_up(stop.sensors, _BEYOND, pose.position)
+            if self._settings.stop_on_failure:
+                return Verdict(State.FAILED, f"missed {self._given_up[0]!r}: {_BEYOND}")
         progress.trips_made += 1
         return Verdict(State.RECHARGING)
 
@@ -138,8 +143,7 @@ class Pilot:
                 self.needs_resume = True
             else:
                 progress.give_up(ahead.sensors, _BEYOND, here)
-                for stop in self._rest_from(progress, here).beyond:
-                    progress.give_up(stop.sensors, _BEYOND, here)
+                self._given_up = ahead.sensors
         self.halt()
         self._visit, progress.homing = None, reason
         progress.head_home(here)
@@ -147,8 +151,13 @@ class Pilot:
 
     def _replan(self, progress: Progress, pose: Pose, here: Point) -> None:
         """Get the rest planned from where the robot is."""
-        if self._rest is None:
+        if self._rest is None and not self._has_stopped:
             self.halt()
+            self._has_stopped = True
+            # Fitting thousands of stops to a battery takes a while, so the halt goes out first.
+            if progress.route.has_battery:
+                return
+        if self._rest is None:
             off = distance(pose, progress.home, can_climb=self._driver.can_climb)
             at_home = progress.route.has_battery and off <= self.tolerance(progress.route.margin)
             start = progress.home if at_home else here
@@ -160,7 +169,7 @@ class Pilot:
             for stop in () if is_doubtful else rest.beyond:
                 progress.give_up(stop.sensors, _BEYOND, here)
             progress.switch_to(itinerary)
-            self._rest = None
+            self.forget_request()
 
     def _rest_from(self, progress: Progress, start: Point) -> Rest:
         robot = self._endurance.robot(progress, start)

@@ -1,5 +1,6 @@
 """Planning the rest of a mission: by the planner if there is one, and else in the route's order."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Protocol
@@ -69,7 +70,7 @@ class Rest:
         answer = answer if answer and self._is_sound(answer) else None
         if self._robot is None or self._robot.battery is None:
             return answer or self._route
-        trips = [*(answer.trips if answer else self._in_order())]
+        trips = [*(answer.trips if answer else self._in_order(self._robot))]
         trips += [(self._home, stop, self._home) for stop in self.beyond if try_beyond]
         # A full battery needs no trip that only leads to a recharge.
         if len(trips) > 1 and self._robot.charge is None and set(trips[0]) == {self._home}:
@@ -92,9 +93,10 @@ class Rest:
         home = self._home
         return self._fits([home, stop, home], 1) or self._fits([self._start, stop, home], 0)
 
-    def _fits(self, stops: Sequence[Stop], trip: int) -> bool:
-        robot = self._robot
-        return not robot or robot.spends(*effort(stops)) <= robot.budget(trip) * (1 + _ROUNDING)
+    def _fits(self, stops: Sequence[Stop], trip: int, spent: float = 0.0) -> bool:
+        if (robot := self._robot) is None:
+            return True
+        return spent + robot.spends(*effort(stops)) <= robot.budget(trip) * (1 + _ROUNDING)
 
     def _is_sound(self, answer: Itinerary) -> bool:
         return (
@@ -103,16 +105,24 @@ class Rest:
             and all(self._fits(stops, trip) for trip, stops in enumerate(answer.trips))
         )
 
-    def _in_order(self) -> list[Sequence[Stop]]:
+    def _in_order(self, robot: Robot) -> list[Sequence[Stop]]:
         """Keep the route's order, and go home whenever the next stop would not fit."""
-        home, trips = self._home, [[self._start]]
+        home, trips, spent = self._home, [[self._start]], [0.0]
+
+        def joins(trip: int, stop: Stop) -> bool:
+            leg = robot.spends(math.dist(trips[trip][-1].position, stop.position), stop.dwell)
+            if not self._fits([Stop(stop.position), home], trip, spent[trip] + leg):
+                return False
+            trips[trip].append(stop)
+            spent[trip] += leg
+            return True
+
         for stop in self._stops:
-            if self._fits([*trips[-1], stop, home], len(trips) - 1):
-                trips[-1].append(stop)
-            elif self._fits([home, stop, home], 1):
+            if joins(len(trips) - 1, stop):
+                continue
+            if self._fits([home, stop, home], 1):
                 trips.append([home, stop])
-            elif self._fits([*trips[0], stop, home], 0):
-                trips[0].append(stop)
-            else:
+                spent.append(robot.spends(*effort(trips[-1])))
+            elif not joins(0, stop):
                 self.beyond.append(stop)
         return [(*trip, home) for trip in trips]

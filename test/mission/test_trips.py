@@ -146,6 +146,12 @@ def test_a_sensor_beyond_a_full_battery_ends_as_missed(fatal):
     assert math.hypot(*world.body.position) < 0.1
 
 
+def test_all_that_is_beyond_the_battery_is_given_up_together():
+    world = Powered(trips([C], [Stop((0, 3, 0), ("d",))], [Stop((3, 0, 0), ("e",))]), drain=1.7)
+    assert (world.finish(), len(world.turns)) == (State.PARTIAL, 2)
+    assert world.mission.progress.missed == [*"cde"]
+
+
 def test_a_stop_beyond_the_battery_moves_to_the_near_side_of_its_set():
     world = Powered(trips([C]), drain=1.7, sensors=[Sensor("c", (-3, 0), Ball(1.5))])
     assert world.finish() is State.SUCCEEDED
@@ -222,6 +228,7 @@ def test_a_restart_at_the_base_goes_on_waiting(tmp_path, autostart):
 def test_autostart_begins_no_new_round_on_the_battery_of_the_last():
     world = Powered(trips([A]), reporting=False)
     world.finish()
+    world.mission.unload()
     world.mission.load(trips([C]))
     world.run(10)
     assert world.mission.state is State.RECHARGING
