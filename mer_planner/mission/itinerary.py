@@ -58,6 +58,15 @@ class Itinerary:
         stops = tuple(stop for trip in trips for stop in trip)
         return replace(self, stops=stops, trip_starts=tuple(accumulate(map(len, trips[:-1]))))
 
+    def check_heights(self, *, can_climb: bool) -> None:
+        """Refuse stops at several heights for a robot that cannot climb."""
+        low, high = self.heights
+        if not can_climb and high - low > 1e-3:
+            raise InputError(
+                f"the stops lie between z = {low:g} and {high:g}, but a rover"
+                " cannot climb: plan with one robot.altitude, or set vehicle to drone"
+            )
+
     @property
     def trips(self) -> list[tuple[Stop, ...]]:
         """The stops of each trip."""

@@ -77,7 +77,7 @@ class Mission:
         progress, state = self.progress, self.state
         if progress and route == progress.route:
             return
-        _check_heights(route, self._driver)
+        route.check_heights(can_climb=self._driver.can_climb)
         if progress and state.under_way:
             progress.change_route(route)
             self._pilot.forget_request()
@@ -106,7 +106,7 @@ class Mission:
 
     def recover(self, progress: Progress) -> None:
         """Take up an interrupted mission. Only with `autostart` does it drive on by itself."""
-        _check_heights(progress.route, self._driver)
+        progress.route.check_heights(can_climb=self._driver.can_climb)
         self.progress, self._recovered = progress, True
         self._pilot.needs_resume = progress.at_base and not self._autostart
         if progress.state is State.RECHARGING:
@@ -123,7 +123,7 @@ class Mission:
             self._recovered = False
             self._go_on(self._known())
             return
-        _check_heights(route, self._driver)
+        route.check_heights(can_climb=self._driver.can_climb)
         if not 0 <= stop_index < len(route.stops):
             raise InputError(f"start_index is {stop_index}, not from 0 to {len(route.stops) - 1}")
         self.progress, self._recovered = Progress(route, route, stop_index=stop_index), False
@@ -243,15 +243,6 @@ class Mission:
         self._pilot.halt()
         self._pilot.battery.interrupt()
         self._known().state, self.hold_reason, self._last_update = state, reason, None
-
-
-def _check_heights(route: Itinerary, driver: Driver) -> None:
-    low, high = route.heights
-    if not driver.can_climb and high - low > 1e-3:
-        raise InputError(
-            f"the stops lie between z = {low:g} and {high:g}, but a rover"
-            " cannot climb: plan with one robot.altitude, or set vehicle to drone"
-        )
 
 
 def _doubt(pose: Pose, frame: str) -> str:

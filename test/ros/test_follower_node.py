@@ -102,6 +102,7 @@ def test_a_plain_path_is_driven_without_overshoot_by_a_starved_follower(graph):
     statuses = graph.record(MissionStatus, "mission_status")
     odometry = graph.record(Odometry, "odom", qos=10_000)
     there = Route.of(FIELD, "by hand", [Tour.through([Stop((20, 0, 0))])])
+    graph.until(lambda: odometry)  # or the drive may be over before the simulator is discovered
     graph.publisher(Path, "path").publish(path_to_ros(there, Time()))
     graph.until(lambda: odometry and odometry[-1].twist.twist.linear.x > 0.4)
     follower.send_signal(signal.SIGSTOP)
