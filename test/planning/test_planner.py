@@ -19,6 +19,7 @@ from mer_planner import (
     plan,
     random_scenario,
 )
+from mer_planner.planning import compare
 
 
 @pytest.mark.parametrize(
@@ -64,11 +65,18 @@ def test_a_bad_argument_is_named(arguments):
 
 @pytest.mark.parametrize(
     ("robot", "message"),
-    [(Robot(start=(0, 0), battery=6), "4 J more than the battery"), (Robot(count=2), "one robot")],
+    [
+        (Robot(start=(0, 0), battery=10), "plans a single trip, and that needs 16 J: 6 J more"),
+        (Robot(start=(0, 0), count=2), "plans for one robot, not 2; use refined"),
+    ],
 )
-def test_a_battery_or_a_fleet_is_never_ignored(robot, message):
-    with pytest.raises(InputError, match=message):
-        plan(Scenario([Sensor("a", (3, 4), Ball(0))], robot))
+@pytest.mark.parametrize("method", ["exact", "three-step", "tsp", "tspn"])
+def test_a_method_that_cannot_honour_a_battery_or_a_fleet_says_so(robot, message, method):
+    scenario = Scenario([Sensor("a", (3, 4), Ball(0)), Sensor("b", (-3, 4), Ball(0))], robot)
+    with pytest.raises(InputError, match=f"{method} {message}"):
+        plan(scenario, method)
+    answers = compare(scenario, [method, "refined"])
+    assert (message in answers[method], answers["refined"].length) == (True, 20)
 
 
 def test_a_wrong_route_never_leaves_plan(monkeypatch):

@@ -1,9 +1,9 @@
 """How the search uses its time and its cores."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
-from itertools import pairwise
+from itertools import cycle, pairwise
 from typing import TypeVar
 
 import numpy as np
@@ -37,19 +37,26 @@ def search(
     seeds = start.order if focus is None else focus
     make = partial(Searcher.of, problem, sites_of(problem), start)
     return [
-        rival.best() for rival in cool_rivals(make, seeds, len(seeds) / len(problem), seed, budget)
+        rival.best()
+        for rival in cool_rivals([make], seeds, len(seeds) / len(problem), seed, budget)
     ]
 
 
 def cool_rivals(
-    make: Callable[[Dice, Budget], Rival], seeds: Indices, extent: float, seed: int, budget: Budget
+    makers: Sequence[Callable[[Dice, Budget], Rival]],
+    seeds: Indices,
+    extent: float,
+    seed: int,
+    budget: Budget,
 ) -> list[Rival]:
-    """Let each lane anneal by itself, around `seeds`, which are that `extent` of all sensors."""
-    rivals = budget.run(
-        [partial(make, new_dice(seed, lane), budget) for lane in range(budget.lanes)]
-    )
+    """Let each lane anneal by itself, around `seeds`, which are that `extent` of all sensors.
+
+    The lanes take their searchers from `makers` in turn.
+    """
+    lanes = zip(range(budget.lanes), cycle(makers), strict=False)
+    rivals = budget.run([partial(make, new_dice(seed, lane), budget) for lane, make in lanes])
     size = rivals[0].corners * rivals[0].iterations_per_trial * extent
-    depth, left = _expected_trials(budget) / size, 1.0
+    depth, left = expected_trials(budget) / size, 1.0
 
     def cool(share: float, hot: float, cold: float) -> None:
         stint = budget.stint(share)
@@ -68,7 +75,8 @@ def cool_rivals(
     return rivals
 
 
-def _expected_trials(budget: Budget) -> float:
+def expected_trials(budget: Budget) -> float:
+    """Estimate how many trials each lane can still make."""
     if math.isfinite(budget.iterations):
         return budget.iterations_left
     return max(budget.seconds_left, 0.0) * _TRIALS_PER_SECOND
@@ -88,7 +96,7 @@ def _coolings(depth: float) -> list[float]:
 def _by_stretches(problem: Problem, tour: Solution, seed: int, budget: Budget) -> Solution:
     """Cut a long tour into a stretch for each lane, and cut it elsewhere at each stage."""
     lanes, random = min(budget.lanes, len(problem) // 500), np.random.default_rng(seed)
-    hot = _heat(_expected_trials(budget) * lanes / len(problem))
+    hot = _heat(expected_trials(budget) * lanes / len(problem))
     temperatures = [*np.geomspace(hot, _COLD * 0.8, _STRETCH_STAGES).tolist(), _FROZEN]
     best = tour
     for stage, (first, last) in enumerate(pairwise(temperatures)):

@@ -49,6 +49,10 @@ class Fleet:
         dwells = np.array([sensor.dwell for sensor in scenario.sensors])
         return cls(scenario.fleet, problem.centre, dwells, hurries)
 
+    def rank(self, schedule: "Schedule") -> tuple[float, ...]:
+        """Sort schedules, the best first."""
+        return schedule.overrun, schedule.duration * self.hurries, schedule.energy
+
     def leads_in(self, robot: int) -> bool:
         """Whether a robot's first trip differs from the rest."""
         ends = self.robots[robot].endpoints
@@ -111,10 +115,6 @@ class Schedule:
             overrun = max(overrun, _excess(robot.spends(*effort), fleet.budget(trip)))
         overrun = max(overrun, _excess(max(times), fleet.deadline))
         return cls(trips, offsets, energy, max(times), overrun)
-
-    def rank(self, fleet: Fleet) -> tuple[float, ...]:
-        """Sort schedules, the best first."""
-        return self.overrun, self.duration * fleet.hurries, self.energy
 
 
 def _excess(used: float, limit: float) -> float:

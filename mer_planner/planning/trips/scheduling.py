@@ -11,10 +11,10 @@ from mer_planner.model import InputError, Scenario, Tour
 from mer_planner.planning.budget import Budget
 from mer_planner.planning.problem import Problem
 from mer_planner.planning.refined import improved, three_steps
-from mer_planner.planning.search.lanes import MOST_FOR_RIVALS, cool_rivals
+from mer_planner.planning.search.lanes import MOST_FOR_RIVALS, cool_rivals, expected_trials
 from mer_planner.planning.search.sites import sites_of
 from mer_planner.planning.solution import Solution, lay_out
-from mer_planner.planning.trips.fitting import fitted, shortest
+from mer_planner.planning.trips.fitting import fitted
 from mer_planner.planning.trips.fleet import Fleet, Schedule, Trip
 from mer_planner.planning.trips.outreach import able_robots
 from mer_planner.planning.trips.searcher import FleetSearcher, Layout
@@ -22,8 +22,9 @@ from mer_planner.planning.trips.splitting import splits
 
 # Robots that finish within this share of the soonest time found count as finishing soonest.
 _LEEWAY = 1e-3
-# Shares of the budget: for the search that follows the first tour, and for saving after a hurry.
-_AFTER_TOUR, _AFTER_LONG_TOUR, _AFTER_HURRY = 0.9, 0.4, 0.2
+# The shares of the budget that each stage leaves for those after it.
+_AFTER_TOUR, _AFTER_LONG_TOUR, _AFTER_HEATS, _AFTER_HURRY = 0.9, 0.4, 0.4, 0.2
+_HEAT_DEPTH, _MOST_HEATS = 80, 4  # a heat for so many trials a sensor
 
 
 def schedule(scenario: Scenario, problem: Problem, seed: int, budget: Budget) -> Schedule:
@@ -40,20 +41,18 @@ def schedule(scenario: Scenario, problem: Problem, seed: int, budget: Budget) ->
         tour = three_steps(first, seed, budget)
         tour = improved(first, tour, seed, budget) if is_long else tour
 
+    heats = int(np.clip(expected_trials(budget) / len(problem) / _HEAT_DEPTH, 1, _MOST_HEATS))
     began = budget.elapsed
-    tight = tour.offsets.copy()
-    tight[tour.order] = shortest(first.part(tour.order, first.ends))
-    tours = [tour] if fleet.hurries else [tour, Solution(tour.order, tight)]
-    best = _best(first, fleet, (s for t in tours for s in splits(first, fleet, t, able)), budget)
-    budget.reserve += 1.5 * (budget.elapsed - began)  # for fitting the outcome
-    if len(fleet.robots) == len(best.trips) == 1 and not best.overrun:
-        return _single_trip(problem, fleet, best, seed, budget)
+    starts = _ranked(first, fleet, splits(first, fleet, tour, able, 2 * heats), budget)
+    budget.reserve += (budget.elapsed - began) / heats  # for fitting the outcome
+    if len(fleet.robots) == len(starts[0].trips) == 1 and not starts[0].overrun:
+        return _single_trip(problem, fleet, starts[0], seed, budget)
     if fleet.hurries:
         with budget.holding_back(_AFTER_HURRY):
-            best = _searched(first, fleet, best, seed, budget)
-        fleet = replace(fleet, hurries=False, deadline=best.duration * (1 + _LEEWAY))
-        best = fitted(problem, fleet, best.trips, budget)
-    best = _searched(problem, fleet, best, seed, budget)
+            soonest = _raced(first, fleet, starts, heats, seed, budget)
+        fleet = replace(fleet, hurries=False, deadline=soonest.duration * (1 + _LEEWAY))
+        starts, heats = [fitted(problem, fleet, soonest.trips, budget)], 1
+    best = _raced(problem, fleet, starts, heats, seed, budget)
     if best.overrun:
         raise InputError(
             "found no trips that fit: some sensors can be served only on the way from the start, "
@@ -79,29 +78,48 @@ def _unit(fleet: Fleet) -> float:
     return max(min(costs), 1e-3 * max(costs)) or 1.0
 
 
-def _best(
+def _ranked(
     problem: Problem, fleet: Fleet, choices: Iterable[Sequence[Trip]], budget: Budget
-) -> Schedule:
+) -> list[Schedule]:
+    """Fit each choice of trips, and sort them with the best first."""
     distinct = {tuple((t.robot, t.order.tobytes()) for t in trips): trips for trips in choices}
     jobs = [partial(fitted, problem, fleet, trips, budget) for trips in distinct.values()]
-    return min(budget.run(jobs), key=lambda choice: choice.rank(fleet))
+    return sorted(budget.run(jobs), key=fleet.rank)
+
+
+def _raced(
+    problem: Problem,
+    fleet: Fleet,
+    starts: Sequence[Schedule],
+    heats: int,
+    seed: int,
+    budget: Budget,
+) -> Schedule:
+    """Try several starts briefly, and the winners at length. A search seldom moves whole trips."""
+    winners = []
+    with budget.holding_back(_AFTER_HEATS):
+        for heat in range(heats if heats > 1 else 0):
+            with budget.holding_back(1 - 1 / (heats - heat)):
+                entrants = starts[heat : 2 * heats : heats] or starts
+                winners.append(_searched(problem, fleet, entrants, seed + heat + 1, budget))
+    return _searched(problem, fleet, sorted(winners, key=fleet.rank) or starts, seed, budget)
 
 
 def _searched(
-    problem: Problem, fleet: Fleet, start: Schedule, seed: int, budget: Budget
+    problem: Problem, fleet: Fleet, starts: Sequence[Schedule], seed: int, budget: Budget
 ) -> Schedule:
-    """Search from `start`, and never return worse."""
-    if not fleet.hurries and not start.overrun:
-        budget.found(start.energy)
+    """Search from the best few of `starts`, one to a lane, and never return worse."""
+    if not fleet.hurries and not starts[0].overrun:
+        budget.found(starts[0].energy)
     if budget.is_over:
-        return start
-    layout = Layout(problem, fleet, start)
-    seeds = layout.ring[layout.ring < len(problem)]
-    make = partial(FleetSearcher, layout, sites_of(layout.problem))
+        return starts[0]
+    layouts = [Layout(problem, fleet, start) for start in starts[: budget.lanes]]
+    makers = [partial(FleetSearcher, layout, sites_of(layout.problem)) for layout in layouts]
+    seeds = np.concatenate([trip.order for trip in starts[0].trips])
     budget.stops_when_easy = False
-    rivals = cool_rivals(make, seeds, 1.0, seed, budget)
-    found = _best(problem, fleet, (trips for rival in rivals for trips in rival.outcomes()), budget)
-    return min(start, found, key=lambda choice: choice.rank(fleet))
+    rivals = cool_rivals(makers, seeds, 1.0, seed, budget)
+    outcomes = (trips for rival in rivals for trips in rival.outcomes())
+    return min(starts[0], *_ranked(problem, fleet, outcomes, budget), key=fleet.rank)
 
 
 def _single_trip(
@@ -111,10 +129,10 @@ def _single_trip(
     (trip,) = start.trips
     free = replace(fleet, robots=[replace(fleet.robots[0], battery=None, reserve=0, charge=None)])
     if fitted(problem, free, start.trips, budget).energy < start.energy:
-        return _searched(problem, fleet, start, seed, budget)
+        return _searched(problem, fleet, [start], seed, budget)
     order = improved(problem, Solution(trip.order, start.offsets), seed, budget).order
     found = fitted(problem, fleet, [trip._replace(order=order)], budget)
-    return min(start, found, key=lambda choice: choice.rank(fleet))
+    return min(start, found, key=fleet.rank)
 
 
 def _without_base(

@@ -19,7 +19,7 @@ from mer_planner.planning.trips.fleet import ROUNDING, Fleet, Schedule, Trip
 
 # The penalty rises after a batch that ends in overrun, and otherwise falls. So the search skirts
 # the limits, where the best schedules are.
-_RISE, _FALL, _LEAST_PENALTY, _FIRST_PENALTY, _MOST_PENALTY = 1.1, 0.95, 0.05, 3.0, 1e6
+_RISE, _FALL, _LEAST_PENALTY, _FIRST_PENALTY, _MOST_PENALTY = 1.1, 0.8, 0.05, 3.0, 1e6
 _HURRY = 2.0  # for each robot: how many metres of all robots a metre of the latest is worth
 _SPARE_TRIPS = 2
 

@@ -1,6 +1,7 @@
 """A first schedule: one tour through all sensors, shared out and cut into trips."""
 
 from collections.abc import Iterator
+from itertools import product
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
@@ -8,13 +9,26 @@ from scipy.optimize import linear_sum_assignment
 from mer_planner.model.bounds import Floats, Indices
 from mer_planner.planning.problem import Problem
 from mer_planner.planning.solution import Solution
+from mer_planner.planning.trips.fitting import shortest
 from mer_planner.planning.trips.fleet import Fleet, Trip
 from mer_planner.planning.trips.outreach import Able
 
 
-def splits(problem: Problem, fleet: Fleet, tour: Solution, able: Able) -> Iterator[list[Trip]]:
-    """Cut the tour into trips, in each of the ways that may suit the objective."""
-    order, points = tour.order, problem.positions + tour.offsets
+def splits(
+    problem: Problem, fleet: Fleet, tour: Solution, able: Able, count: int
+) -> Iterator[list[Trip]]:
+    """Cut the tour into trips, beginning at `count` places round it, forwards and backwards."""
+    placements = [tour.offsets]
+    if not fleet.hurries:  # stops placed for the least driving may make do with fewer trips
+        placements.append(np.empty_like(tour.offsets))
+        placements[1][tour.order] = shortest(problem.part(tour.order, problem.ends))
+    for offsets, turn in product(placements, range(count)):
+        order = np.roll(tour.order, turn * len(problem) // count)[:: -1 if turn % 2 else 1]
+        yield from _splits(fleet, order, problem.positions + offsets, able)
+
+
+def _splits(fleet: Fleet, order: Indices, points: Floats, able: Able) -> Iterator[list[Trip]]:
+    """Share the tour out, in each of the ways that may suit the objective."""
     bases = np.array([fleet.ends(Trip(robot, order))[1] for robot in range(len(fleet.robots))])
     per_meter = np.array([robot.energy_per_meter for robot in fleet.robots])
     if fleet.hurries:
