@@ -58,3 +58,12 @@ def test_a_seed_repeats():
     assert list(chained_lin_kernighan(points, False, 4)) == list(
         chained_lin_kernighan(points, False, 4)
     )
+
+
+@pytest.mark.timeout(60, method="thread")
+def test_points_that_coincide_with_the_base_do_not_send_the_search_round_in_circles(without_elkai):
+    for seed in range(150):
+        random = np.random.default_rng(seed)
+        base = random.uniform(-1, 1, (1, 3))
+        points = np.vstack([base, random.uniform(-1, 1, (2, 3))])
+        assert sorted(shortest_order(points, base[[0, 0]], 0)) == [0, 1, 2]

@@ -14,7 +14,8 @@ _NEAREST = 5
 class Graph(NamedTuple):
     """Point i's neighbours are `neighbours[first[i]:first[i + 1]]`, nearest first.
 
-    If `tied`, the edge between points 0 and 1 has to stay in the tour.
+    If `tied`, the edge between points 0 and 1 has to stay in the tour. A gain of up to `noise` is
+    rounding, which could otherwise lead round in circles where points coincide.
     """
 
     points: Floats
@@ -22,6 +23,7 @@ class Graph(NamedTuple):
     neighbours: Indices
     lengths: Floats
     tied: bool
+    noise: float
 
 
 def candidate_graph(points: Floats, tied: bool) -> Graph:
@@ -33,7 +35,8 @@ def candidate_graph(points: Floats, tied: bool) -> Graph:
     lengths = np.linalg.norm(points[sources] - points[targets], axis=1)
     by_length = np.lexsort((lengths, sources))
     first = np.searchsorted(sources, np.arange(count + 1))
-    return Graph(points, first, targets[by_length], lengths[by_length], tied)
+    noise = 1e-13 * float(np.ptp(points, axis=0).max())
+    return Graph(points, first, targets[by_length], lengths[by_length], tied, noise)
 
 
 def _nearest_pairs(points: Floats, neighbours: int) -> Indices:

@@ -15,7 +15,6 @@ from mer_planner.planning.tsp.graph import Graph
 from mer_planner.planning.vectors import distance, load
 
 MOST_LINKS = 6
-_NOISE = 1e-11  # a gain this small, relative to the edges involved, is rounding
 
 
 class Agenda(NamedTuple):
@@ -77,12 +76,12 @@ def _follow_chain(graph: Graph, cycle: Cycle, agenda: Agenda, t1: int, t2: int) 
         if t3 < 0:
             break
         gain = credit - edge(graph, t6, t1)
-        if gain <= _NOISE * credit and link == MOST_LINKS - 1:
+        if gain <= graph.noise and link == MOST_LINKS - 1:
             break
         _make_move(cycle, t1, t2, t3, t4, t5, t6)
         chain[4 * link], chain[4 * link + 1] = t2, t3
         chain[4 * link + 2], chain[4 * link + 3] = t4, t5
-        if gain > _NOISE * credit:
+        if gain > graph.noise:
             add_to_agenda(agenda, t1)
             add_to_agenda(agenda, t6)
             for index in range(4 * link + 4):
@@ -115,7 +114,7 @@ def _best_move(
             if is_tied(graph, t3, t4) or _was_made(made, t3, t4):
                 continue
             after_t4 = after_t3 + edge(graph, t3, t4)
-            if closes and after_t4 - edge(graph, t4, t1) > _NOISE * after_t4:
+            if closes and after_t4 - edge(graph, t4, t1) > graph.noise:
                 return after_t4, t3, t4, t4, t4
             for j in range(graph.first[t4], graph.first[t4 + 1]):
                 t5, after_t5 = graph.neighbours[j], after_t4 - graph.lengths[j]
@@ -132,7 +131,7 @@ def _best_move(
                     if t6 == t1 or t5 == t1 or is_tied(graph, t5, t6):
                         continue
                     after_t6 = after_t5 + edge(graph, t5, t6)
-                    if after_t6 - edge(graph, t6, t1) > _NOISE * after_t6:
+                    if after_t6 - edge(graph, t6, t1) > graph.noise:
                         return after_t6, t3, t4, t5, t6
                     if after_t6 > best[0] and not _was_made(made, t5, t6):
                         best = (after_t6, t3, t4, t5, t6)
