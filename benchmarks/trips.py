@@ -82,7 +82,8 @@ def measure(density: float, seed: int, seconds: float, with_rival: bool) -> list
 
 
 def spread(values: np.ndarray, style: str) -> str:
-    values = values[np.isfinite(values)]
+    if not len(values := values[np.isfinite(values)]):
+        return "not run"
     return f"{mean(values):{style}} ({min(values):{style}} to {max(values):{style}})"
 
 

@@ -21,8 +21,8 @@ from mer_planner.planning.search.ledger import (
     SQUEEZE,
     SURCHARGE,
     Ledger,
+    audit,
     has_trips,
-    survey,
 )
 from mer_planner.planning.search.repair import repair
 from mer_planner.planning.search.ruin import cut_strings, reconnect
@@ -42,8 +42,7 @@ def anneal(
     It ends after as many iterations as there are seeds. Returns the trials and the iterations.
     """
     trials, iterations, state = 0, 0, ledger.state
-    if has_trips(ledger):
-        state[KEPT_SURCHARGE] = survey(ledger, draft)
+    audit(ledger, draft)
     while iterations < len(seeds):
         if has_trips(ledger):
             state[SQUEEZE] = state[PENALTY] * max(2 * uniform(dice) - 1, 0.0) ** 2
@@ -63,6 +62,7 @@ def anneal(
                 reverse(draft, last, first)
         trials, iterations = trials + 1, iterations + _iterations(draft)
         iterations += len(ledger.trip_of) // SURVEYED_PER_ITERATION
+    audit(ledger, draft)
     return trials, iterations
 
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mer_planner.model.bounds import Floats, Indices
-from mer_planner.planning.jit import compiled, inlined, kernel
+from mer_planner.planning.jit import compiled, inlined
 from mer_planner.planning.search.draft import NEXT, SENSORS, Draft, corner_near, gap, is_driven
 
 # Columns of `Ledger.terms`: on what terms a trip from each end node is driven. A node's place is
@@ -73,10 +73,11 @@ def _rate(ledger: Ledger, owner: int, column: int, length: float, dwell: float) 
     return float(ledger.terms[owner, column] * length + ledger.terms[owner, column + 1] * dwell)
 
 
-@kernel
+@compiled
 def audit(ledger: Ledger, draft: Draft) -> None:
-    """Bring the accounts up to date, as those of a draft that is kept."""
-    ledger.state[KEPT_SURCHARGE] = survey(ledger, draft)
+    """Bring the accounts up to date, if there are any, as those of a draft that is kept."""
+    if has_trips(ledger):
+        ledger.state[KEPT_SURCHARGE] = survey(ledger, draft)
 
 
 @compiled

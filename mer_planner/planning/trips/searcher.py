@@ -136,7 +136,6 @@ class FleetSearcher(Searcher):
 
     def _review(self, budget: Budget) -> bool:
         state = self._ledger.state
-        ledger.audit(self._ledger, self._draft)
         fits = state[ledger.OVERRUN] <= ROUNDING * self._length
         penalty = state[ledger.PENALTY] * (_FALL if fits else _RISE)
         state[ledger.PENALTY] = min(max(penalty, _LEAST_PENALTY), _MOST_PENALTY)
