@@ -1,11 +1,12 @@
 """A sensor's settings, from the layers that may state them: defaults, options, and its own."""
 
-from dataclasses import replace
+from dataclasses import fields
+from functools import lru_cache
 from typing import Any
 
 from mer_planner.formats.schema import DefaultsEntry
 from mer_planner.model import CommunicationSet, FirstOrderRadio, InputError, Radio
-from mer_planner.model.radio import CROSSOVER, DEFAULT_RADIO
+from mer_planner.model.radio import CROSSOVER
 from mer_planner.model.values import number
 
 Settings = dict[str, Any]
@@ -13,6 +14,8 @@ Settings = dict[str, Any]
 _SET_BY_TYPE = {shape.kind: shape for shape in CommunicationSet.__subclasses__()}
 _DATA_KEYS = ("data_bytes", "data_rate", "radio_model")
 _PLAIN_KEYS = (*_DATA_KEYS, "dwell", "max_energy")
+# Most sensors of a large network have the same radio.
+_radio, _first_order_radio = lru_cache(Radio), lru_cache(FirstOrderRadio)
 
 
 def overlaid(settings: Settings, entry: DefaultsEntry) -> Settings:
@@ -26,7 +29,7 @@ def overlaid(settings: Settings, entry: DefaultsEntry) -> Settings:
         settings.pop("dwell", None)
     if entry.radio is not None:
         settings["radio"] = settings.get("radio", {}) | entry.radio.model_dump(exclude_none=True)
-        Radio(**settings["radio"])  # so that a fault is blamed on this entry
+        _radio(**settings["radio"])  # so that a fault is blamed on this entry
     if entry.communication_set is not None:
         arguments = dict(vars(entry.communication_set))
         settings["communication_set"] = _SET_BY_TYPE[arguments.pop("type")](**arguments)
@@ -37,20 +40,21 @@ def overlaid(settings: Settings, entry: DefaultsEntry) -> Settings:
 
 def sensor_arguments(settings: Settings) -> Settings:
     """Derive the radio and the dwell, where the settings give data instead."""
-    shape, dwell, radio = settings.get("communication_set"), settings.get("dwell"), DEFAULT_RADIO
+    shape, dwell = settings.get("communication_set"), settings.get("dwell")
     if shape is None:
         raise InputError("communication_set is missing; add one, or give a radius (--radius)")
-    data = {key: settings[key] for key in _DATA_KEYS if key in settings}
-    if data and "data_bytes" not in data:
-        raise InputError(f"{next(iter(data))} needs data_bytes")
-    if data:
+    coefficients = settings.get("radio", {})
+    if data := {key: settings[key] for key in _DATA_KEYS if key in settings}:
+        if "data_bytes" not in data:
+            raise InputError(f"{next(iter(data))} needs data_bytes")
         data.setdefault("radio_model", "free-space" if shape.reach <= CROSSOVER else "multipath")
-        radio = FirstOrderRadio(**data)
-        if dwell is None and (dwell := radio.airtime) is None:
+        derived = _first_order_radio(**data)
+        if dwell is None and (dwell := derived.airtime) is None:
             raise InputError("data_bytes needs a data_rate in bits per second, or a dwell")
-    if coefficients := settings.get("radio"):
-        plain = Radio(radio.fixed_energy, radio.distance_coefficient, radio.path_loss_exponent)
-        radio = replace(plain, **coefficients)
+        usual = {field.name: getattr(derived, field.name) for field in fields(Radio)}
+        radio = _radio(**usual | coefficients) if coefficients else derived
+    else:
+        radio = _radio(**coefficients)
     return {
         "communication_set": shape,
         "radio": radio,

@@ -64,7 +64,7 @@ def _refined(
     if previous is not None and (carried := carry_over(scenario, problem, previous)):
         solution, reason = mended(problem, *carried, seed, budget), "finished"
     else:
-        reason = _settle_limit(problem, budget)
+        reason = _settle_limit(budget, usual_iterations(problem))
         solution = refined(problem, seed, budget)
     return solution, "finished" if is_trivial(problem, solution) else _why_ended(budget, reason)
 
@@ -80,16 +80,17 @@ def _trips(
     is_fleet = len(scenario.fleet) > 1
     if is_fleet and previous and (tours := keeping_shares(scenario, previous, plan_share)):
         return tours, "finished"
-    reason = _settle_limit(problem, budget)
+    # Few sensors can still be shared out in many ways, and more trials cost little there.
+    reason = _settle_limit(budget, max(usual_iterations(problem), min(1500 * len(problem), 40_000)))
     return tours_of(scenario, problem, schedule(scenario, problem, seed, budget)), _why_ended(
         budget, reason
     )
 
 
-def _settle_limit(problem: Problem, budget: Budget) -> str:
+def _settle_limit(budget: Budget, usual: int) -> str:
     """Choose the effort if the caller has not, and name the limit that will end the search."""
     if math.isinf(min(budget.seconds, budget.iterations)):
-        budget.iterations, budget.stops_when_easy = usual_iterations(problem), True
+        budget.iterations, budget.stops_when_easy = usual, True
         return "finished"
     return "iteration_limit" if math.isfinite(budget.iterations) else "time_limit"
 

@@ -78,6 +78,7 @@ def run(make_node: Callable[[], BaseNode]) -> None:
         deadline = time.monotonic() + 0.1
         while time.monotonic() < deadline:
             executor.spin_once(timeout_sec=0.02)
+        executor.shutdown()  # left to the garbage collector, it now and then prints a traceback
         node.destroy_node()
         rclpy.shutdown()
 

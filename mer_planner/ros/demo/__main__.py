@@ -103,8 +103,11 @@ def _demo(staging: Staging, config: Path) -> int:
         cleanup.callback(rclpy.shutdown)
         observer = Observer(namespace)
         cleanup.callback(observer.destroy_node)
+        executor = SingleThreadedExecutor()
+        cleanup.callback(executor.shutdown)
+        executor.add_node(observer)
         baselines = _baselines(scenario)
-        route = _drive(observer, nodes)
+        route = _drive(executor, observer, nodes)
     return _report(scenario, route, observer, baselines)
 
 
@@ -114,10 +117,8 @@ def _baselines(scenario: Scenario) -> Mapping[str, Route | str]:
     return {**compare(scenario, ["tsp", "tspn"]), "three-step": "skipped, as it is slow"}
 
 
-def _drive(observer: Observer, nodes: list[NodeProcess]) -> Route:
+def _drive(executor: SingleThreadedExecutor, observer: Observer, nodes: list[NodeProcess]) -> Route:
     """See the mission through, and return its route."""
-    executor = SingleThreadedExecutor()
-    executor.add_node(observer)
 
     def wait_for(what: str, condition: Callable[[], object]) -> None:
         deadline = time.monotonic() + _PATIENCE

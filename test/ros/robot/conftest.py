@@ -1,6 +1,7 @@
 """A robot that the test moves by hand, and stand-ins for what ROS 2 from PyPI lacks."""
 
 import ctypes
+import fcntl
 import hashlib
 import os
 import shutil
@@ -59,12 +60,14 @@ def stand_in_prefix(pytestconfig, tmp_path_factory):
     for source in sorted(sources):
         key.update(source.read_bytes())
     cached = pytestconfig.cache.mkdir("stand_ins") / key.hexdigest()[:16]
-    if not cached.exists():
-        draft = cached.with_suffix(f".{os.getpid()}")
-        work = tmp_path_factory.mktemp("stand_ins")
-        build_stand_ins(work, draft)
-        draft.rename(cached)
-        shutil.rmtree(work)
+    with cached.with_suffix(".lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)  # another worker may be building them
+        if not cached.exists():
+            draft = cached.with_suffix(f".{os.getpid()}")
+            work = tmp_path_factory.mktemp("stand_ins")
+            build_stand_ins(work, draft)
+            draft.rename(cached)
+            shutil.rmtree(work)
     # This process has read its library path long ago, but finds what it has loaded already.
     for kind in ("generator_c", "typesupport_*_c", "typesupport_c", "generator_py"):
         for library in cached.glob(f"lib/lib*__rosidl_{kind}.so"):
