@@ -21,7 +21,8 @@ _stderr = Console(stderr=True, soft_wrap=True)
 
 class _Notices(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        is_warning = record.levelno >= logging.WARNING
+        # The compiler logs a warning only so that a program without handlers shows it too.
+        is_warning = record.levelno >= logging.WARNING and record.module != "jit"
         _say(*(("Warning: ", "yellow") if is_warning else ("Note: ", "cyan")), record.getMessage())
 
 

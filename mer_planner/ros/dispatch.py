@@ -35,11 +35,15 @@ class Dispatcher:
         places = {robot.name: place for place, robot in enumerate(scenario.fleet)}
         if len(places) == 1:
             places.setdefault(f"{scenario.robot.name or 'robot'}_1", 0)
-        nothing = Route(route.method, (), Energy(0, 0, 0), route.frame)
         self._send(self._whole, route, amends=False)
         for name, outlet in self._robots.items():
-            part = _part(scenario, route, places[name]) if name in places else nothing
+            part = _part(scenario, route, places[name]) if name in places else _nothing(route)
             self._send(outlet, part, amends=amends)
+
+    def withdraw(self, route: Route, *, amends: bool) -> None:
+        """Replace a route with one without tours, for everyone."""
+        for outlet in (self._whole, *self._robots.values()):
+            self._send(outlet, _nothing(route), amends=amends)
 
     def _outlet(self, prefix: str) -> tuple[Publisher, Publisher]:
         create = self._node.create_publisher
@@ -51,6 +55,10 @@ class Dispatcher:
         message.amends = amends
         outlet[0].publish(message)
         outlet[1].publish(path_to_ros(route, stamp))
+
+
+def _nothing(route: Route) -> Route:
+    return Route(route.method, (), Energy(0, 0, 0), route.frame)
 
 
 def _part(scenario: Scenario, route: Route, place: int) -> Route:

@@ -107,6 +107,9 @@ class PlannerNode(BaseNode):
         self._worker.poll()
 
     def _replan(self, network: Network) -> None:
+        if not network.nodes and self._last_route is not None:
+            self._dispatcher.withdraw(self._last_route, amends=self._statuses.under_way)
+            self._published = self._last_route = None
         if network.missing:
             self.get_logger().info(f"Waiting for {network.missing}")
             return

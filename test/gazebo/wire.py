@@ -1,5 +1,6 @@
 """Just enough of Gazebo Classic's transport: protobuf messages, each after its length in hex."""
 
+import select
 import socket
 import struct
 import time
@@ -92,7 +93,11 @@ class Master:
 
     def advertise(self, topic, kind):
         """Return the channel to the topic's first subscriber."""
-        self._channel.send_packet("advertise", {1: topic, 2: kind, 3: HOST, 4: self._port})
+        # A gzserver that is still loading its world can miss an advertisement.
+        for _ in range(40):
+            self._channel.send_packet("advertise", {1: topic, 2: kind, 3: HOST, 4: self._port})
+            if select.select([self._listener], [], [], 3)[0]:
+                break
         channel = Channel(self._listener.accept()[0])
         channel.receive()
         return channel

@@ -123,3 +123,13 @@ def test_a_thirsty_fleet_collects_everything_once_though_the_network_changes(gra
         lambda: [(m.ns, len(m.points)) for m in progress[-1].markers[1:]] == [("collected", 5)]
     )
     assert "without replanning" not in graph.log
+
+
+def test_when_the_last_sensor_goes_no_route_is_left(graph):
+    graph.start("planner_node", iteration_limit=200)
+    nodes = graph.publisher(SensorNodeArray, "sensor_nodes")
+    whole, west = (graph.record(RouteMsg, f"{n}route") for n in ("", "west/"))
+    network(graph)(field("w1"))
+    graph.until(lambda: sensors_of(whole) and sensors_of(west))
+    nodes.publish(SensorNodeArray(removed_ids=["w1"]))
+    graph.until(lambda: not whole[-1].tours and not west[-1].tours)

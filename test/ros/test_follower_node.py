@@ -131,6 +131,7 @@ def test_start_pause_resume_and_cancel(graph):
         reach(graph, statuses, getattr(MissionStatus, state))
         graph.until(lambda: commands[-1] == Twist())
 
+    graph.until(lambda: graph.log.count("Mission under way") == 2)
     goal = graph.send(FollowRoute, "follow_route")
     graph.until(lambda: commands[-1].linear.x > 0)
     assert "under way" in graph.outcome(graph.send(FollowRoute, "follow_route")).result.error_msg

@@ -35,7 +35,11 @@ class Reporter:
             self.goal.report(FollowRoute.Feedback(status=status))
             if not self._mission.under_way:
                 self.finish(*self._verdict())
-        news = self._mission.running or status.state, status.hold_reason, status.homing_reason
+        news = (
+            self._mission.running or self._mission.state,
+            status.hold_reason,
+            status.homing_reason,
+        )
         if self._logged != news:
             self._logged = news
             self._log()
