@@ -19,7 +19,8 @@ def to_local(origin: Origin, degrees: ArrayLike) -> Floats:
     around = _repeated(origin, len(latitudes))
     azimuths, _, distances = Geod(ellps="WGS84").inv(*around, longitudes, latitudes)
     turn = np.radians(azimuths)
-    return np.column_stack([np.sin(turn) * distances, np.cos(turn) * distances]) + 0.0  # not -0.0
+    points: Floats = np.column_stack([np.sin(turn) * distances, np.cos(turn) * distances])
+    return points + 0.0  # not -0.0
 
 
 def to_degrees(origin: Origin, points: ArrayLike) -> Floats:

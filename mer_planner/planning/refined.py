@@ -58,7 +58,7 @@ def improved(
 def is_trivial(problem: Problem, solution: Solution) -> bool:
     """Whether no other order can do better than this solution, whose stops are well placed."""
     has_one_order = problem.energy_per_meter == 0 or len(problem) <= (1 if len(problem.ends) else 3)
-    least = problem.transmission(problem.nearest).sum()
+    least = float(problem.transmission(problem.nearest).sum())
     return has_one_order or solution.energy(problem) <= least * (1 + 1e-9)
 
 
