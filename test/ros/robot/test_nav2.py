@@ -158,6 +158,7 @@ def test_the_next_follower_cancels_a_killed_ones_goal_and_nobody_elses(graph, be
 def test_a_server_that_dies_holds_the_mission_until_the_next_one_is_there(graph, bench, nav2):
     bench.follow((3, 0), driver="nav2", nav2_timeout=60)
     nav2.goal(1)
+    graph.spin(0.5)  # a goal that was never accepted is waited for until the time-out
     nav2.die()
     bench.until_held(f"nobody serves {graph.namespace}/navigate_to_pose")
     nav2.start()
