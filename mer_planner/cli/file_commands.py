@@ -38,8 +38,7 @@ def check(source: Input, route_file: RouteFile, as_json: Json = False, *, option
         faults = model.check_route(scenario, route)
         if as_json:
             summary.print_json({"valid": not faults, "faults": faults})
-        if faults:
-            raise model.InputError(f"{route_file} fails the check: {summary.list_faults(faults)}")
+        _refuse_faulty(route_file, faults)
         if not as_json:
             summary.print_verdict(route)
 
@@ -61,7 +60,7 @@ def export(
 ) -> None:
     """Write a stored route in other formats, or the report of a mission."""
     from mer_planner import formats, model
-    from mer_planner.cli import console, summary
+    from mer_planner.cli import console
     from mer_planner.cli.outputs import RouteWriter, driven_in
     from mer_planner.formats.exports import ExportOptions
 
@@ -72,8 +71,7 @@ def export(
         writer = RouteWriter(outputs, settings, source, route_file)
         scenario = formats.load_scenario(source, **options)
         route = formats.load_route(route_file)
-        if faults := model.check_route(scenario, route):
-            raise model.InputError(f"{route_file} fails the check: {summary.list_faults(faults)}")
+        _refuse_faulty(route_file, model.check_route(scenario, route))
         scenario = replace(scenario, origin=scenario.origin or route.origin)
         writer.check(scenario)
         writer.write(scenario, route, driven_in(journal, scenario) if journal else None)
@@ -138,3 +136,11 @@ def schema() -> None:
     from mer_planner.formats.json_schema import scenario_schema
 
     summary.print_json(scenario_schema())
+
+
+def _refuse_faulty(route_file: Path, faults: list[str]) -> None:
+    from mer_planner.cli.summary import list_faults
+    from mer_planner.model import InputError
+
+    if faults:
+        raise InputError(f"{route_file} fails the check: {list_faults(faults)}")

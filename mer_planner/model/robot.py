@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from mer_planner.model.errors import InputError
 from mer_planner.model.values import Point, in_3d, metres, number, positive, store, vector
 
+VEHICLES = ("rover", "drone")
 _NAME = re.compile(r"[A-Za-z](_?[A-Za-z0-9])*")
 
 

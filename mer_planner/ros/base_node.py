@@ -34,6 +34,10 @@ class BaseNode(Node):
         )
         return check(name, self.declare_parameter(name, default, descriptor).value)
 
+    def seconds(self) -> float:
+        """Read the node's clock, which may be simulated."""
+        return float(self.get_clock().now().nanoseconds / 1e9)
+
     def wall_timer(self, period: float, callback: Callable[[], None]) -> Timer:
         """Make a timer that fires even when simulated time stands still."""
         return self.create_timer(period, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))

@@ -102,7 +102,7 @@ class FollowerNode(BaseNode):
         if fault := self._fault():
             self._mission.hold(fault)
         else:
-            now = self.get_clock().now().nanoseconds / 1e9
+            now = self.seconds()
             self._mission.update(now, pose)
             self._keeper.trace(now, pose)
         self._act()

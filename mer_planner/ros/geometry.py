@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 
+from builtin_interfaces.msg import Time
 from geometry_msgs.msg import Point as PointMsg
 from geometry_msgs.msg import Quaternion, Vector3
 
@@ -37,3 +38,8 @@ def yaw_from_ros(q: Quaternion) -> float:
     if not any((q.x, q.y, q.z, q.w)):
         return math.nan
     return math.atan2(2 * (q.w * q.z + q.x * q.y), q.w * q.w + q.x * q.x - q.y * q.y - q.z * q.z)
+
+
+def seconds_from_ros(stamp: Time) -> float:
+    """Convert a time stamp."""
+    return float(stamp.sec + stamp.nanosec / 1e9)

@@ -5,6 +5,7 @@ import math
 from nav_msgs.msg import Odometry
 from rclpy.qos import qos_profile_sensor_data
 
+from mer_planner.model.robot import VEHICLES
 from mer_planner.model.values import positive
 from mer_planner.ros.base_node import BaseNode, one_of, run, whole_number
 from mer_planner.ros.geometry import xyz
@@ -26,7 +27,7 @@ class RadioSimulatorNode(BaseNode):
         vehicle = self.parameter(
             "vehicle",
             "rover",
-            one_of(("rover", "drone")),
+            one_of(VEHICLES),
             "A rover's antenna is at z 0 or the scenario's fixed altitude; a drone's at its pose.",
         )
         seed = self.parameter("seed", 0, whole_number(0), "Seeds the drop-outs.")
@@ -41,16 +42,13 @@ class RadioSimulatorNode(BaseNode):
         # Goals can be canceled while the simulation is paused.
         self.wall_timer(0.1, self._advance)
 
-    def _now(self) -> float:
-        return float(self.get_clock().now().nanoseconds / 1e9)
-
     def _on_odometry(self, odometry: Odometry) -> None:
         if all(map(math.isfinite, (*_position(odometry), *_velocity(odometry)))):
-            self._odometry, self._heard_at = odometry, self._now()
+            self._odometry, self._heard_at = odometry, self.seconds()
             self._advance()
 
     def _advance(self) -> None:
-        now = self._now()
+        now = self.seconds()
         seconds, self._advanced_at = max(now - self._advanced_at, 0.0), now
         if self._odometry is None:
             return

@@ -7,6 +7,7 @@ from nav_msgs.msg import Odometry
 from rclpy.time import Time
 from rosgraph_msgs.msg import Clock
 
+from mer_planner.model.robot import VEHICLES
 from mer_planner.model.values import in_3d, positive, vector
 from mer_planner.ros.base_node import BaseNode, not_negative, one_of, run, share, text, whole_number
 from mer_planner.ros.geometry import point_to_ros, vector_to_ros, xyz, yaw_to_ros
@@ -35,7 +36,7 @@ class SimulatorNode(BaseNode):
     def __init__(self) -> None:
         super().__init__("simulator_node")
         vehicle = self.parameter(
-            "vehicle", "rover", one_of(("rover", "drone")), "rover turns and rolls; drone flies."
+            "vehicle", "rover", one_of(VEHICLES), "rover turns and rolls; drone flies."
         )
         start = self.parameter("start", [0.0, 0.0], vector, "Where the robot stands at first.")
         self._frame = self.parameter("frame", "map", text, "The frame of its odometry.")

@@ -1,9 +1,8 @@
 """Which robot a scenario calls for, and where it stands at first."""
 
 from mer_planner.model import InputError, Scenario
+from mer_planner.model.robot import VEHICLES
 from mer_planner.model.values import Point
-
-VEHICLES = ("rover", "drone")
 
 
 def implied_vehicle(scenario: Scenario) -> str:

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from mer_planner.model import InputError
+from mer_planner.model.robot import VEHICLES
 
-VEHICLES = ("rover", "drone")
 FIRMWARES = ("ardupilot", "px4")
 
 

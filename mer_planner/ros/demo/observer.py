@@ -15,7 +15,7 @@ from std_srvs.srv import Trigger
 from mer_planner.mission.progress import Outcome
 from mer_planner.model import Route
 from mer_planner.model.values import Point
-from mer_planner.ros.geometry import xyz
+from mer_planner.ros.geometry import seconds_from_ros, xyz
 from mer_planner.ros.route_messages import route_from_ros
 from mer_planner.ros.topics import LATCHED
 
@@ -57,7 +57,7 @@ class Observer(Node):
     @property
     def seconds(self) -> float:
         """How long the mission has run, by the robot's clock."""
-        return max(_seconds(self.status.header.stamp) - self._began, 0.0)
+        return max(seconds_from_ros(self.status.header.stamp) - self._began, 0.0)
 
     def _on_route(self, message: RouteMsg) -> None:
         self.route = route_from_ros(message)
@@ -65,20 +65,16 @@ class Observer(Node):
     def _on_status(self, message: MissionStatus) -> None:
         self.status = message
         if message.state not in (MissionStatus.IDLE, MissionStatus.READY):
-            self._began = min(self._began, _seconds(message.header.stamp))
+            self._began = min(self._began, seconds_from_ros(message.header.stamp))
 
     def _on_odometry(self, message: Odometry) -> None:
         self.track.append(xyz(message.pose.pose.position))
         self._tracked_until = message.header.stamp
         # When time runs fast a status may be skipped, but no odometry is.
         if message.twist.twist != Twist():
-            self._began = min(self._began, _seconds(message.header.stamp))
+            self._began = min(self._began, seconds_from_ros(message.header.stamp))
 
     def _on_log(self, message: Log) -> None:
         ours = message.name.startswith(self.get_namespace().lstrip("/") + ".")
         if ours and message.level >= _LOG_ERROR:
             self.error = self.error or message.msg
-
-
-def _seconds(stamp: Time) -> float:
-    return float(stamp.sec + stamp.nanosec / 1e9)

@@ -7,6 +7,7 @@ from sensor_msgs.msg import BatteryState
 
 from mer_planner.mission import Reading
 from mer_planner.ros.base_node import BaseNode
+from mer_planner.ros.geometry import seconds_from_ros
 
 # A gauge may read a little over full. Far more is a driver that counts to 100.
 _MOST_SHARE = 1.05
@@ -28,11 +29,11 @@ class Gauge:
         node.create_subscription(BatteryState, "battery_state", self._hear, qos_profile_sensor_data)
 
     def _hear(self, message: BatteryState) -> None:
-        stamp = message.header.stamp.sec + message.header.stamp.nanosec / 1e9
+        stamp = seconds_from_ros(message.header.stamp)
         if stamp and stamp == self._stamp:
             return  # a driver that repeats its last reading has lost the battery
         self._stamp = stamp
-        now = self._node.get_clock().now().nanoseconds / 1e9
+        now = self._node.seconds()
         reading = reading_from_ros(message, min(stamp or now, now))
         self.warning = ""
         if reading.share is None:

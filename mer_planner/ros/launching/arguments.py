@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from mer_planner.model import InputError
+from mer_planner.model.robot import VEHICLES
 from mer_planner.model.values import metres
 from mer_planner.options import OPTIONS
-from mer_planner.simulation.outset import VEHICLES
 
 
 class Argument(NamedTuple):

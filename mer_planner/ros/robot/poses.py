@@ -15,7 +15,7 @@ from mer_planner.mission import Pose
 from mer_planner.model import InputError
 from mer_planner.model.values import positive
 from mer_planner.ros.base_node import BaseNode, one_of
-from mer_planner.ros.geometry import xyz, yaw_from_ros
+from mer_planner.ros.geometry import seconds_from_ros, xyz, yaw_from_ros
 from mer_planner.ros.robot.speedometer import Speedometer
 
 if TYPE_CHECKING:
@@ -70,11 +70,11 @@ class PoseSource:
         return fault
 
     def _hear(self, message: Any) -> None:
-        stamp = message.header.stamp.sec + message.header.stamp.nanosec / 1e9
+        stamp = seconds_from_ros(message.header.stamp)
         if stamp and stamp == self._stamp:
             return  # a driver that repeats its last reading has lost the robot
         self._stamp = stamp
-        now = self._node.get_clock().now().nanoseconds / 1e9
+        now = self._node.seconds()
         self.warning = self._clock_warning(stamp, now)
 
         pose = message.pose if self._kind is PoseStamped else message.pose.pose
