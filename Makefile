@@ -95,7 +95,7 @@ $(BIN)/uv:
 	$(PYTHON) -m venv $(if $(filter sourced,$(ROS)),--system-site-packages) $(VENV)
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --ignore-installed "uv>=0.7"
 
-$(VENV)/planner.stamp: pyproject.toml | $(BIN)/uv
+$(VENV)/planner.stamp: package.xml pyproject.toml setup.py | $(BIN)/uv
 	echo "Installing the planner$(if $(filter wheels,$(ROS)), and ROS 2 Jazzy)"
 	$(INSTALL) --editable . $(if $(filter wheels,$(ROS)),--group ros)
 	touch $@

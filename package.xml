@@ -32,7 +32,8 @@
   <!-- rviz2, Gazebo and ros_gz_bridge are left out, so that a robot need not carry them.
        A launch file that needs one says so. -->
 
-  <!-- The Python libraries come from pip, as pyproject.toml lists them: the system's are too old. -->
+  <!-- The Python libraries are listed in setup.py. The system's are too old, so
+       tools/install_dependencies takes them from pip. -->
 
   <export>
     <build_type>ament_cmake</build_type>

@@ -2,9 +2,8 @@
 
 from launch import LaunchDescription
 
-from mer_planner.ros.launching import arguments, lineups
 from mer_planner.ros.launching.description import describe
 
 
 def generate_launch_description() -> LaunchDescription:
-    return describe(arguments.FLEET, lineups.fleet)
+    return describe("fleet")

@@ -32,7 +32,7 @@ if TYPE_CHECKING:
     from mer_planner.planning import plan
     from mer_planner.report import save_plot, save_report
 
-__version__ = "0.1.0"
+    __version__: str
 
 __all__ = [
     "Ball",
@@ -66,12 +66,24 @@ __all__ = [
 
 def __getattr__(name: str) -> object:
     """Import a name on first use, so that nodes and `mer --help` start quickly."""
+    if name == "__version__":
+        return _version()
     if name in __all__:
         for package in ("model", "planning", "formats", "report"):
             module = import_module(f"{__name__}.{package}")
             if name in module.__all__:
                 return getattr(module, name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def _version() -> str:
+    """Return the version of package.xml, which pip and colcon both record when they install."""
+    from importlib import metadata
+
+    try:
+        return metadata.version(__name__)
+    except metadata.PackageNotFoundError:
+        return "unknown"
 
 
 def __dir__() -> list[str]:

@@ -1,21 +1,19 @@
-"""How hot loops are compiled and cached.
+"""How hot loops are compiled.
 
 Compiled code allocates nothing: Python hands it every array. That lets it run without numba's
 reference counting, which would otherwise cost more than the arithmetic.
 """
 
-import hashlib
 import logging
-import os
-import tempfile
 from collections.abc import Callable
-from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
 from numba.extending import register_jitable
+
+from mer_planner.planning.jit_cache import cache_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -29,10 +27,10 @@ _OPTIONS = {
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It is cached on disk and releases the GIL."""
-    usual_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _cache_folder()
+    usual_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, cache_folder()
     try:
         options = {
-            "cache": bool(_cache_folder()),
+            "cache": bool(cache_folder()),
             "nogil": True,
             "no_cfunc_wrapper": True,
             **_OPTIONS,
@@ -54,35 +52,9 @@ def inlined(function: Function) -> Function:
 
 def cache_lacks(function: Callable[..., Any]) -> bool:
     """Whether there is a cache, and this kernel is not in it yet."""
-    folder = _cache_folder()
+    folder = cache_folder()
     is_missing = folder and not any(Path(folder).glob(f"*/*.{function.__name__}-*.nbc"))
     return bool(is_missing) and not numba.config.DISABLE_JIT
-
-
-@cache
-def _cache_folder() -> str:
-    """Find a writable folder outside the install, or return "" if there is none.
-
-    It is named after all the sources, because numba does not notice a change to a function that
-    a kernel calls from another file.
-    """
-    package = Path(__file__).parent
-    sources = sorted([*package.rglob("*.py"), package.parent / "model" / "bounds.py"])
-    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:16]
-    user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
-    user = os.getuid() if hasattr(os, "getuid") else 0
-    for root in (
-        Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache, "mer_planner"),
-        Path(tempfile.gettempdir(), f"mer_planner-{user}"),
-    ):
-        try:
-            root.mkdir(mode=0o700, parents=True, exist_ok=True)
-            # The cache holds code, so a folder that someone else made is not to be trusted.
-            if root.stat().st_uid in (user, 0) and os.access(root, os.W_OK):
-                return str(root / digest)
-        except OSError:
-            continue
-    return ""
 
 
 class _CompilationNotice(event.Listener):  # type: ignore[misc]
@@ -95,7 +67,7 @@ class _CompilationNotice(event.Listener):  # type: ignore[misc]
             self.given = True
             logging.getLogger(__name__).warning(
                 "Compiling the solver for this machine. This takes under a minute%s.",
-                " and happens once" if _cache_folder() else "; set NUMBA_CACHE_DIR to keep it",
+                " and happens once" if cache_folder() else "; set NUMBA_CACHE_DIR to keep it",
             )
 
     def on_end(self, _ended: event.Event) -> None:

@@ -1,6 +1,7 @@
 """Load every kernel, and compile those that are not cached yet.
 
 To do that ahead of first use, run `python -m mer_planner.planning.precompile`.
+`colcon build` adds `--install`, which keeps the result in the install for all users.
 """
 
 import os
@@ -17,6 +18,7 @@ from mer_planner.model import random_scenario
 from mer_planner.planning.budget import Budget, usable_cores
 from mer_planner.planning.exact import branch_and_bound
 from mer_planner.planning.jit import cache_lacks
+from mer_planner.planning.jit_cache import install_cache
 from mer_planner.planning.placement import place_stops
 from mer_planner.planning.problem import Problem
 from mer_planner.planning.search.anneal import anneal
@@ -75,3 +77,5 @@ def _search_compiling_elsewhere() -> Iterator[None]:
 
 if __name__ == "__main__":
     load_kernels()
+    if "--install" in sys.argv:
+        install_cache()

@@ -4,12 +4,16 @@ from collections.abc import Callable
 from typing import Any
 
 from mer_msgs.msg import CommunicationSetArray, SensorNodeArray
-from rclpy.event_handler import SubscriptionEventCallbacks
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
 
 from mer_planner.model import InputError
 from mer_planner.ros.network import Network
+
+try:
+    from rclpy.event_handler import SubscriptionEventCallbacks
+except ImportError:  # Humble
+    from rclpy.qos_event import SubscriptionEventCallbacks
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 

@@ -20,7 +20,7 @@ from rclpy.signals import SignalHandlerOptions
 from mer_planner.formats import load_scenario, save_scenario
 from mer_planner.ros.demo.observer import Observer
 from mer_planner.ros.demo.sandbox import NodeProcess, isolate
-from mer_planner.ros.launching import lineups
+from mer_planner.ros.launching import setups
 from mer_planner.ros.lifetime import die_with
 
 CONFIG = Path(__file__).parents[2] / "config"
@@ -85,9 +85,9 @@ def drive(namespace, tmp_path, capsys):
         return process
 
     def drive(scenario):
-        lineup = lineups.gazebo({"scenario": str(scenario), "namespace": own}, CONFIG)
-        (tmp_path / "world.sdf").write_text(lineup.world)
-        (tmp_path / "classic.sdf").write_text(for_classic(lineup.world))
+        setup = setups.gazebo({"scenario": str(scenario), "namespace": own}, CONFIG)
+        (tmp_path / "world.sdf").write_text(setup.world)
+        (tmp_path / "classic.sdf").write_text(for_classic(setup.world))
         observer, executor = Observer(own), SingleThreadedExecutor()
         cleanup.callback(observer.destroy_node)
         executor.add_node(observer)
@@ -96,7 +96,7 @@ def drive(namespace, tmp_path, capsys):
         else:
             server = start("gzserver", "--verbose", "classic.sdf")
         bridge = start(sys.executable, Path(__file__).with_name("bridge.py"), own, "world.sdf")
-        nodes = [NodeProcess(name, own, values, log) for name, values in lineup.nodes.items()]
+        nodes = [NodeProcess(name, own, values, log) for name, values in setup.nodes.items()]
         for node in nodes:
             cleanup.callback(node.end)
 

@@ -5,8 +5,8 @@ import sys
 import pytest
 
 from mer_planner.model import Route, Stop, Tour
-from mer_planner.ros.demo.staging import stage
 from mer_planner.ros.demo.summary import energy_table
+from mer_planner.ros.launching.simulation import configure_simulation
 
 
 def demo(folder, *arguments):
@@ -56,7 +56,9 @@ def test_a_missed_sensor_fails_the_demo(tmp_path, table):
 
 
 def test_the_table_says_why_a_baseline_has_no_route(table):
-    route = Route.of(stage(table, 3, None).scenario, "refined", [Tour.through([Stop((0, 0, 0))])])
+    route = Route.of(
+        configure_simulation(table, 3, None).scenario, "refined", [Tour.through([Stop((0, 0, 0))])]
+    )
     *_, last = energy_table(route, route.energy, {"tsp": "it overruns the battery"})
     assert last.split(maxsplit=1) == ["TSP", "no route: it overruns the battery"]
 
@@ -72,6 +74,6 @@ def test_bad_input_is_one_line_and_status_2(tmp_path):
     [(3, None, 0.05, True), (0.2, None, 0.01, True), (0, None, 0, True), (3, 0, 0, False)],
 )
 def test_a_file_without_a_margin_gets_a_small_one_and_is_told(table, radius, asked, margin, said):
-    staging = stage(table, radius, asked)
-    assert staging.parameters["planner_node"]["robot.margin"] == pytest.approx(margin)
-    assert bool(staging.notes) == said
+    simulation = configure_simulation(table, radius, asked)
+    assert simulation.parameters["planner_node"]["robot.margin"] == pytest.approx(margin)
+    assert bool(simulation.notes) == said

@@ -6,20 +6,20 @@ from mer_msgs.msg import MissionStatus
 
 from mer_planner.model import InputError
 from mer_planner.ros.demo.sandbox import NodeProcess
-from mer_planner.ros.launching import arguments, lineups
+from mer_planner.ros.launching import arguments, setups
 
 FILES = ["planner", "robot", "demo", "gazebo"]
 
 
 @pytest.fixture
-def line_up(config, tmp_path):
-    def line_up(name, params=None, **given):
+def configure(config, tmp_path):
+    def configure(name, params=None, **given):
         if params is not None:
             (tmp_path / "params.yaml").write_text(params)
             given["params_file"] = str(tmp_path / "params.yaml")
-        return getattr(lineups, name)(given, config)
+        return getattr(setups, name)(given, config)
 
-    return line_up
+    return configure
 
 
 @pytest.fixture
@@ -45,27 +45,27 @@ def test_every_file_takes_the_common_arguments_and_the_manual_has_them_all(confi
     manual = (config.parent / "docs" / "launch.md").read_text()
     assert all(each.description and f"`{key}`" in manual for key, each in declared.items())
     source = (config.parent / "launch" / f"{name}.launch.py").read_text()
-    assert f"describe(arguments.{name.upper()}, lineups.{name})" in source
+    assert f"describe(\"{name}\")" in source
 
 
-def test_a_real_robot_waits_for_a_start_and_keeps_the_global_clock(line_up, field):
-    assert list(line_up("robot").nodes) == ["planner_node", "follower_node"]
-    lineup = line_up("robot", scenario=field(), namespace="farm/one/")
-    assert lineup.nodes["scenario_node"] == {"scenario": field(), "use_sim_time": False}
-    assert lineup.nodes["follower_node"]["autostart"] is False
-    assert (lineup.arguments["namespace"], lineup.frame) == ("/farm/one", "farm")
-    assert lineup.remappings == [("/tf", "tf"), ("/tf_static", "tf_static")]
+def test_a_real_robot_waits_for_a_start_and_keeps_the_global_clock(configure, field):
+    assert list(configure("robot").nodes) == ["planner_node", "follower_node"]
+    setup = configure("robot", scenario=field(), namespace="farm/one/")
+    assert setup.nodes["scenario_node"] == {"scenario": field(), "use_sim_time": False}
+    assert setup.nodes["follower_node"]["autostart"] is False
+    assert (setup.arguments["namespace"], setup.frame) == ("/farm/one", "farm")
+    assert setup.remappings == [("/tf", "tf"), ("/tf_static", "tf_static")]
 
 
 @pytest.mark.parametrize("name", ["demo", "gazebo"])
-def test_a_simulation_starts_itself_and_stays_out_of_a_real_robots_way(line_up, name):
+def test_a_simulation_starts_itself_and_stays_out_of_a_real_robots_way(configure, name):
     real = setting("follower_node", "driver: nav2, journal: real, enable_stamped_cmd_vel: true")
-    lineup = line_up(name, real + setting("/**", "pose_source: pose"))
+    setup = configure(name, real + setting("/**", "pose_source: pose"))
     wanted = {"autostart": True, "driver": "direct", "journal": "off", "use_sim_time": True}
-    assert wanted.items() <= lineup.nodes["follower_node"].items()
-    assert sum("not params_file's" in note for note in lineup.notes) == 4
-    assert lineup.arguments["namespace"] == f"/{name}"
-    assert ("/clock", "clock") in lineup.remappings
+    assert wanted.items() <= setup.nodes["follower_node"].items()
+    assert sum("not params_file's" in note for note in setup.notes) == 4
+    assert setup.arguments["namespace"] == f"/{name}"
+    assert ("/clock", "clock") in setup.remappings
 
 
 @pytest.mark.parametrize(
@@ -78,35 +78,35 @@ def test_a_simulation_starts_itself_and_stays_out_of_a_real_robots_way(line_up, 
         ("nav2", setting("/**", "default_margin: 0.0"), 0),
     ],
 )
-def test_the_default_margin_suits_the_driver(line_up, driver, params, margin):
-    planner = line_up("robot", params or None, driver=driver).nodes["planner_node"]
+def test_the_default_margin_suits_the_driver(configure, driver, params, margin):
+    planner = configure("robot", params or None, driver=driver).nodes["planner_node"]
     assert planner["default_margin"] == margin
     assert "robot.margin" not in planner
 
 
 @pytest.mark.parametrize("name", FILES)
-def test_no_default_overrides_the_users_file(line_up, field, name):
-    lineup = line_up(
+def test_no_default_overrides_the_users_file(configure, field, name):
+    setup = configure(
         name,
         setting("/**", f"use_sim_time: {name in ('planner', 'robot')}, max_speed: 3e-1")
         + setting("planner_node", "robot: {margin: 0.4, start: [1, 0.5]}")
         + setting("scenario_node", f"scenario: {field()}"),
     )
-    planner = lineup.nodes["planner_node"]
+    planner = setup.nodes["planner_node"]
     assert planner["use_sim_time"] is (name in ("planner", "robot"))
     assert (planner["robot.margin"], planner["seed"]) == (0.4, 0)
     assert repr(planner["robot.start"]) == "[1.0, 0.5]"
-    assert {node["max_speed"] for node in lineup.nodes.values()} == {0.3}
-    assert (lineup.nodes["scenario_node"]["scenario"], lineup.frame) == (field(), "farm")
+    assert {node["max_speed"] for node in setup.nodes.values()} == {0.3}
+    assert (setup.nodes["scenario_node"]["scenario"], setup.frame) == (field(), "farm")
 
 
 @pytest.mark.parametrize("name", FILES)
-def test_an_argument_overrides_the_users_file_and_says_so(line_up, name):
+def test_an_argument_overrides_the_users_file_and_says_so(configure, name):
     params = setting("planner_node", "robot.margin: 0.4, use_sim_time: false")
-    lineup = line_up(name, params, margin="0.2", use_sim_time="True")
-    assert lineup.nodes["planner_node"]["robot.margin"] == 0.2
-    assert all(own["use_sim_time"] != (n == "simulator_node") for n, own in lineup.nodes.items())
-    assert "planner_node gets robot.margin 0.2, not params_file's 0.4" in " ".join(lineup.notes)
+    setup = configure(name, params, margin="0.2", use_sim_time="True")
+    assert setup.nodes["planner_node"]["robot.margin"] == 0.2
+    assert all(own["use_sim_time"] != (n == "simulator_node") for n, own in setup.nodes.items())
+    assert "planner_node gets robot.margin 0.2, not params_file's 0.4" in " ".join(setup.notes)
 
 
 @pytest.mark.parametrize(
@@ -122,27 +122,21 @@ def test_an_argument_overrides_the_users_file_and_says_so(line_up, name):
         ("planer_node", False),
     ],
 )
-def test_a_section_applies_or_is_pointed_out(line_up, pattern, applies):
-    lineup = line_up("planner", setting(pattern, "seed: 7"), namespace="farm/one")
-    assert (lineup.nodes["planner_node"]["seed"] == 7) is applies
-    assert any(pattern in note for note in lineup.notes) is not applies
+def test_a_section_applies_or_is_pointed_out(configure, pattern, applies):
+    setup = configure("planner", setting(pattern, "seed: 7"), namespace="farm/one")
+    assert (setup.nodes["planner_node"]["seed"] == 7) is applies
+    assert any(pattern in note for note in setup.notes) is not applies
 
 
-def test_the_vehicle_is_the_same_for_the_world_the_follower_and_the_radios(line_up):
-    for lineup in (
-        line_up("gazebo", vehicle="drone"),
-        line_up("gazebo", setting("/**", "vehicle: drone")),
+def test_the_vehicle_is_the_same_for_the_world_the_follower_and_the_radios(configure):
+    for setup in (
+        configure("gazebo", vehicle="drone"),
+        configure("gazebo", setting("/**", "vehicle: drone")),
     ):
-        assert "VelocityControl" in lineup.world
-        assert lineup.nodes["follower_node"]["vehicle"] == "drone"
-        assert lineup.nodes["radio_simulator_node"]["vehicle"] == "drone"
-        assert "simulator_node" not in lineup.nodes
-
-
-def test_a_misspelt_argument_is_pointed_out(line_up):
-    assert line_up("robot", senario="a").notes == [
-        "There is no argument senario. Did you mean scenario?"
-    ]
+        assert "VelocityControl" in setup.world
+        assert setup.nodes["follower_node"]["vehicle"] == "drone"
+        assert setup.nodes["radio_simulator_node"]["vehicle"] == "drone"
+        assert "simulator_node" not in setup.nodes
 
 
 @pytest.mark.parametrize(
@@ -164,70 +158,70 @@ def test_a_misspelt_argument_is_pointed_out(line_up):
         ({"params": setting("/**", "seed: ")}, "seed must be a value"),
     ],
 )
-def test_bad_arguments_name_their_cause(line_up, given, cause):
+def test_bad_arguments_name_their_cause(configure, given, cause):
     with pytest.raises(InputError, match=cause):
-        line_up("robot", **given)
+        configure("robot", **given)
 
 
-def test_gazebo_refuses_a_point_to_stop_on(line_up, field):
+def test_gazebo_refuses_a_point_to_stop_on(configure, field):
     with pytest.raises(InputError, match="radius 0"):
-        line_up("gazebo", scenario=field(radius=0))
+        configure("gazebo", scenario=field(radius=0))
 
 
-def test_a_fleet_has_one_planner_and_each_robot_its_own_base_speed_and_battery(line_up):
+def test_a_fleet_has_one_planner_and_each_robot_its_own_base_speed_and_battery(configure):
     params = setting("simulator_node", "seed: 3") + setting("east/follower_node", "max_speed: 0.2")
-    lineup = line_up("fleet", params, vehicle="drone")
-    nodes, names = lineup.nodes, ("west", "east", "scout")
+    setup = configure("fleet", params, vehicle="drone")
+    nodes, names = setup.nodes, ("west", "east", "scout")
     own = [f"{name}/{node}_node" for name in names for node in ("follower", "simulator")]
-    assert (list(nodes), lineup.notes) == (["planner_node", "scenario_node", *own], [])
+    assert (list(nodes), setup.notes) == (["planner_node", "scenario_node", *own], [])
     assert all(nodes[node]["in_fleet"] and nodes[node]["vehicle"] == "drone" for node in own)
     assert [nodes[f"{name}/follower_node"]["max_speed"] for name in names] == [1, 0.2, 1.5]
     wanted = {"base": [20, 22, 0], "battery": 550, "seed": 3, "use_sim_time": False}
     assert wanted.items() <= nodes["scout/simulator_node"].items()
 
 
-def test_a_count_makes_a_fleet_of_one_robot(line_up, field):
-    nodes = line_up("fleet", scenario=field(), count="2").nodes
+def test_a_count_makes_a_fleet_of_one_robot(configure, field):
+    nodes = configure("fleet", scenario=field(), count="2").nodes
     assert (nodes["scenario_node"]["count"], len(nodes)) == (2, 6)
     assert "battery" not in nodes["robot_2/simulator_node"]
     with pytest.raises(InputError, match="one robot: give a count"):
-        line_up("fleet", scenario=field())
+        configure("fleet", scenario=field())
     with pytest.raises(InputError, match="count must be a whole number"):
-        line_up("fleet", count="two")
+        configure("fleet", count="two")
 
 
 @pytest.mark.parametrize(
     ("name", "advice"),
     [("demo", "fleet.launch"), ("gazebo", "fleet.launch"), ("robot", "in_fleet")],
 )
-def test_no_launch_file_drives_just_one_robot_of_a_fleet(line_up, config, name, advice):
+def test_no_launch_file_drives_just_one_robot_of_a_fleet(configure, config, name, advice):
     with pytest.raises(InputError, match=f"3 robots.*{advice}"):
-        line_up(name, scenario=str(config / "scenarios" / "fleet.yaml"))
+        configure(name, scenario=str(config / "scenarios" / "fleet.yaml"))
 
 
-def test_a_real_robot_of_a_fleet_starts_no_planner(line_up, field):
-    nodes = line_up("robot", in_fleet="true", namespace="farm/west").nodes
+def test_a_real_robot_of_a_fleet_starts_no_planner(configure, field):
+    nodes = configure("robot", in_fleet="true", namespace="farm/west").nodes
     assert (list(nodes), nodes["follower_node"]["in_fleet"]) == (["follower_node"], True)
     with pytest.raises(InputError, match="needs a namespace"):
-        line_up("robot", in_fleet="true")
+        configure("robot", in_fleet="true")
     with pytest.raises(InputError, match="scenario is for the fleet's planner"):
-        line_up("robot", in_fleet="true", namespace="west", scenario=field())
+        configure("robot", in_fleet="true", namespace="west", scenario=field())
 
 
-def test_gazebo_says_how_to_end_the_wait_between_trips(line_up):
-    notes = line_up("gazebo", setting("scenario_node", "battery: 90")).notes
+def test_gazebo_says_how_to_end_the_wait_between_trips(configure):
+    notes = configure("gazebo", setting("scenario_node", "battery: 90")).notes
     assert any("ros2 service call /gazebo/resume" in note for note in notes)
 
 
-def test_two_namespaced_robots_do_not_hear_each_other(graph, line_up, field, tmp_path):
+def test_two_namespaced_robots_do_not_hear_each_other(graph, configure, field, tmp_path):
     params = setting("follower_node", "autostart: false") + setting("/**", "method: tspn")
     statuses, commands = {}, {}
     for name, position in (("one", (3, 0)), ("two", (-3, 0))):
         namespace = f"{graph.namespace}/{name}"
-        lineup = line_up("demo", params, scenario=field(name, position), namespace=namespace)
+        setup = configure("demo", params, scenario=field(name, position), namespace=namespace)
         with (tmp_path / "nodes.log").open("ab") as log:
             graph.processes += [
-                NodeProcess(node, namespace, own, log) for node, own in lineup.nodes.items()
+                NodeProcess(node, namespace, own, log) for node, own in setup.nodes.items()
             ]
         statuses[name] = graph.record(MissionStatus, f"{name}/mission_status")
         commands[name] = graph.record(Twist, f"{name}/cmd_vel", 10)
@@ -246,7 +240,7 @@ def test_two_namespaced_robots_do_not_hear_each_other(graph, line_up, field, tmp
     shared = {
         topic
         for name in statuses
-        for node in lineup.nodes
+        for node in setup.nodes
         for listing in (
             graph.node.get_publisher_names_and_types_by_node,
             graph.node.get_subscriber_names_and_types_by_node,

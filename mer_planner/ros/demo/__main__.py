@@ -20,8 +20,8 @@ from mer_planner.planning import compare
 from mer_planner.report import Driven, save_plot, save_report
 from mer_planner.ros.demo.observer import Observer
 from mer_planner.ros.demo.sandbox import NodeProcess, isolate
-from mer_planner.ros.demo.staging import Staging, stage
 from mer_planner.ros.demo.summary import energy_table, track_of_tour
+from mer_planner.ros.launching.simulation import Simulation, configure_simulation
 
 _OUT = Path("out")
 _LOG = _OUT / "demo.log"
@@ -58,7 +58,9 @@ def main() -> int:
     parser.add_argument("--margin", type=float, help="metres, instead of the scenario's margin")
     arguments = parser.parse_args()
     try:
-        return _demo(stage(arguments.scenario, arguments.radius, arguments.margin), config)
+        return _demo(
+            configure_simulation(arguments.scenario, arguments.radius, arguments.margin), config
+        )
     except (InputError, PlanningError, DemoError, OSError) as error:
         print(f"Error: {error}", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1
@@ -75,8 +77,8 @@ def _config_folder() -> Path:
     return Path(get_package_share_directory("mer_planner")) / "config"
 
 
-def _demo(staging: Staging, config: Path) -> int:
-    scenario, parameters = staging.scenario, staging.parameters
+def _demo(simulation: Simulation, config: Path) -> int:
+    scenario, parameters = simulation.scenario, simulation.parameters
     # The demo gives the start itself, so that it sees the whole track.
     parameters["follower_node"]["autostart"] = False
     parameters["simulator_node"]["time_scale"] = _TIME_SCALE
@@ -85,7 +87,7 @@ def _demo(staging: Staging, config: Path) -> int:
     # These two only stamp a message with it, and hearing so fast a clock is hard work.
     for name in ("planner_node", "scenario_node"):
         parameters[name]["use_sim_time"] = False
-    print(*staging.notes, f"Starting the nodes for {len(scenario.sensors)} sensors", sep="\n")
+    print(*simulation.notes, f"Starting the nodes for {len(scenario.sensors)} sensors", sep="\n")
     _OUT.mkdir(exist_ok=True)
     namespace = isolate()
     with ExitStack() as cleanup:

@@ -1,107 +1,138 @@
-"""A lineup as actions for `ros2 launch`."""
+"""The actions for `ros2 launch`. `ros2` imports this, so it needs no library of ours."""
 
 import atexit
+import json
 import os
 import shutil
-import socket
+import signal
+import subprocess
 import tempfile
-from collections.abc import Callable, Iterator, Mapping
-from pathlib import Path, PurePosixPath
+from collections.abc import Iterator, Mapping
+from functools import partial
+from pathlib import Path
+from typing import Any
 
-from ament_index_python.packages import PackageNotFoundError, get_package_share_directory
+from ament_index_python.packages import PackageNotFoundError, get_package_prefix
 from launch import Action, LaunchContext, LaunchDescription
 from launch.actions import (
     DeclareLaunchArgument,
     ExecuteProcess,
+    GroupAction,
     LogInfo,
     OpaqueFunction,
-    SetEnvironmentVariable,
     Shutdown,
 )
 from launch_ros.actions import Node
-from launch_ros.parameter_descriptions import ParameterValue
 
-from mer_planner.model import InputError
-from mer_planner.ros.launching.arguments import Argument
-from mer_planner.ros.launching.draft import Lineup
-from mer_planner.ros.launching.parameters import Parameters
-from mer_planner.storage import replace_file
+from mer_planner.ros.launching.arguments import BY_FILE
+from mer_planner.ros.launching.misspelling import intended
 
 
-def describe(
-    arguments: Mapping[str, Argument], line_up: Callable[[Mapping[str, str], Path], Lineup]
-) -> LaunchDescription:
-    """Declare the arguments, and start what `line_up` makes of them."""
+class LaunchError(RuntimeError):
+    """`ros2 launch` logs it in one line, ends all processes and exits with 1."""
 
-    def start(context: LaunchContext) -> list[Action]:
-        config = _share("mer_planner") / "config"
-        # All are made before any runs, so that a fault starts nothing.
-        return list(_actions(line_up(context.launch_configurations, config), config))
 
+def describe(file: str) -> LaunchDescription:
+    """Describe one of the launch files, such as `demo`."""
     declarations = [
         DeclareLaunchArgument(name, default_value=each.default, description=each.description)
-        for name, each in arguments.items()
+        for name, each in BY_FILE[file].items()
     ]
-    return LaunchDescription([*declarations, OpaqueFunction(function=start)])
+    # In a group, our empty `params_file` does not replace the default of a file included later.
+    start = OpaqueFunction(function=partial(_start, file))
+    return LaunchDescription([GroupAction([*declarations, start])])
 
 
-def _actions(lineup: Lineup, config: Path) -> Iterator[Action]:
-    def node(package: str, path: str, parameters: Parameters, **options: object) -> Node:
-        _share(package)
-        place = PurePosixPath(lineup.arguments["namespace"], path)
-        # Otherwise launch reads text as YAML, and the frame `1` or the journal `off` changes type.
-        values = {
-            name: ParameterValue(value, value_type=str) if isinstance(value, str) else value
-            for name, value in parameters.items()
-        }
-        return Node(
-            package=package,
-            executable=place.name,
-            namespace=str(place.parent),
-            parameters=[values],
-            remappings=lineup.remappings,
-            output="screen",
-            **options,
-        )
-
-    for note in lineup.notes:
-        yield LogInfo(msg=note)
-    if lineup.world or "world" in lineup.arguments:
-        yield from _gazebo(lineup)
-        bridge = {"config_file": str(config / "bridge.yaml")}
-        yield node("ros_gz_bridge", "parameter_bridge", bridge, on_exit=Shutdown())
-    for path, parameters in lineup.nodes.items():
-        yield node(
-            "mer_planner", path, parameters, name=PurePosixPath(path).name, on_exit=Shutdown()
-        )
-    if lineup.arguments["rviz"]:
-        clock = {"use_sim_time": next(iter(lineup.nodes.values()))["use_sim_time"]}
-        view = ["--display-config", str(config / "mer.rviz"), "--fixed-frame", lineup.frame]
-        yield node("rviz2", "rviz2", clock, arguments=view)
+def _start(file: str, context: LaunchContext) -> list[Action]:
+    # All actions are made before any runs, so that a fault starts nothing.
+    notes = list(_check_names(file, context))
+    answer = _ask(file, {name: context.launch_configurations[name] for name in BY_FILE[file]})
+    logs = [LogInfo(msg=note) for note in (*notes, *answer["notes"])]
+    return [*logs, *map(_action, answer["processes"])]
 
 
-def _gazebo(lineup: Lineup) -> Iterator[Action]:
-    if not shutil.which("gz"):
-        raise InputError(f"Gazebo's gz command is missing: install {_apt_name('ros_gz')}")
-    if not (world := lineup.arguments.get("world")):
-        folder = tempfile.mkdtemp(prefix="mer_world_")
-        atexit.register(shutil.rmtree, folder, ignore_errors=True)
-        replace_file(world := Path(folder) / "world.sdf", lineup.world)
-    # Gazebo's own topics know nothing of ROS namespaces, so two simulations would mix.
-    if "GZ_PARTITION" not in os.environ:
-        partition = f"{socket.gethostname()}:{lineup.arguments['namespace'].strip('/') or 'mer'}"
-        yield SetEnvironmentVariable("GZ_PARTITION", partition)
-        yield LogInfo(msg=f"The gz command reaches this world with GZ_PARTITION={partition}")
-    # Not through ros_gz_sim's launch file, whose shell leaves Gazebo running when a node fails.
-    command = ["gz", "sim", "-r", *(["-s"] if lineup.arguments["headless"] else []), str(world)]
-    yield ExecuteProcess(cmd=command, name="gazebo", output="screen", on_exit=Shutdown())
+def _check_names(file: str, context: LaunchContext) -> Iterator[str]:
+    """Refuse a misspelt argument, and yield a note for any other unknown one that was typed.
+
+    A launch file that includes ours hands down all its own arguments, so unknown ones are normal.
+    """
+    unknown = context.launch_configurations.keys() - BY_FILE[file].keys()
+    # While `ros2 launch` starts, the current event holds the outermost launch file.
+    outermost = getattr(getattr(context.locals, "event", None), "launch_description", None)
+    if unknown and outermost is not None:
+        unknown -= {argument.name for argument in outermost.get_launch_arguments()}
+    typed = {word.partition(":=")[0] for word in context.argv}
+    for name in sorted(unknown):
+        if meant := intended(name, BY_FILE[file]):
+            raise LaunchError(f"{file}.launch.py has no argument {name}. Did you mean {meant}?")
+        if name in typed:
+            yield f"{file}.launch.py has no argument {name}. --show-args lists its arguments."
 
 
-def _share(package: str) -> Path:
+def _ask(file: str, arguments: Mapping[str, str]) -> Any:
+    """Have our own Python read the files and list the processes."""
+    prefix = _prefix("mer_planner")
+    folder = tempfile.mkdtemp(prefix="mer_launch_")
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    config = str(prefix / "share/mer_planner/config")
+    result = subprocess.run(
+        [prefix / "bin/mer-python", "-m", "mer_planner.ros.launching"],
+        input=json.dumps(
+            {"file": file, "arguments": arguments, "config": config, "folder": folder}
+        ),
+        capture_output=True,
+        text=True,
+        errors="replace",
+    )
+    if result.returncode == -signal.SIGINT:
+        return {"processes": [], "notes": []}
+    if result.returncode:
+        raise LaunchError(result.stderr.strip() or f"mer-python ended with {result.returncode}")
+    answer = json.loads(result.stdout)
+    if "error" in answer:
+        raise LaunchError(answer["error"])
+    return answer
+
+
+def _action(process: Mapping[str, Any]) -> Action:
+    """Make the action for a `processes.Process`."""
+    options = {
+        "additional_env": process["environment"],
+        "on_exit": partial(_on_exit, process),
+        "output": "screen",
+    }
+    if not process["package"]:
+        if not shutil.which(process["executable"]):
+            raise LaunchError(f"Gazebo's gz command is missing: install {_apt_name('ros_gz')}")
+        command = [process["executable"], *process["arguments"]]
+        return ExecuteProcess(cmd=command, name=process["name"], **options)
+    _prefix(process["package"])
+    return Node(
+        package=process["package"],
+        executable=process["executable"],
+        namespace=process["namespace"],
+        arguments=process["arguments"],
+        ros_arguments=process["ros_arguments"] or None,
+        parameters=[process["parameter_file"]],
+        remappings=[tuple(pair) for pair in process["remappings"]],
+        **options,
+    )
+
+
+def _on_exit(process: Mapping[str, Any], event: Any, context: LaunchContext) -> list[Action]:
+    if context.is_shutdown or process["role"] == "optional":
+        return []
+    if process["role"] == "closable" and event.returncode == 0:
+        return [Shutdown(reason=f"{process['name']} was closed")]
+    # After a Shutdown action `ros2 launch` exits with 0. Only an exception changes that.
+    raise LaunchError(f"{process['name']} ended with exit code {event.returncode}")
+
+
+def _prefix(package: str) -> Path:
     try:
-        return Path(get_package_share_directory(package))
+        return Path(get_package_prefix(package))
     except PackageNotFoundError:
-        raise InputError(f"{package} is missing: install {_apt_name(package)}") from None
+        raise LaunchError(f"{package} is missing: install {_apt_name(package)}") from None
 
 
 def _apt_name(package: str) -> str:

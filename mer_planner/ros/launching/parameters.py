@@ -29,12 +29,27 @@ _Loader.add_implicit_resolver(
 )
 
 
+class _Dumper(yaml.SafeDumper):
+    """Quotes all text. ROS would read the frame `1e3` as a number, and the name `y` as true."""
+
+
+_Dumper.add_representer(
+    str, lambda dumper, text: dumper.represent_scalar("tag:yaml.org,2002:str", text, style='"')
+)
+
+
+def dump_parameters(pattern: str, parameters: Parameters) -> str:
+    """Return the text of a parameter file with one section."""
+    return yaml.dump({pattern: {_MARK: parameters}}, Dumper=_Dumper)
+
+
 class ParameterFile:
     """A ROS parameter file, as the nodes of one namespace see it. Without a path it is empty."""
 
     def __init__(self, path: Path | None, namespace: str) -> None:
         self._namespace = namespace.rstrip("/")
         self._sections: list[tuple[str, Parameters]] = []
+        self._path = path
         if path is not None:
             with naming(path):
                 try:
@@ -47,12 +62,14 @@ class ParameterFile:
 
     def of(self, node: str) -> Parameters:
         """Return the parameters of a node, such as `west/follower_node`. A later section wins."""
-        return {
-            name: value
-            for pattern, parameters in self._sections
-            if self._matches(pattern, node)
-            for name, value in parameters.items()
-        }
+        # Checked only here, because a file may also hold sections for Nav2's nodes.
+        with naming(self._path or ""):
+            return {
+                name: _checked(name, value)
+                for pattern, parameters in self._sections
+                if self._matches(pattern, node)
+                for name, value in parameters.items()
+            }
 
     def unused(self, nodes: list[str]) -> list[str]:
         """List the sections that are for none of these nodes."""
@@ -92,7 +109,7 @@ def _flattened(tree: dict[object, object], prefix: str) -> Iterator[tuple[str, o
         if isinstance(value, dict):
             yield from _flattened(value, f"{name}.")
         else:
-            yield name, _checked(name, value)
+            yield name, value
 
 
 def _checked(name: str, value: object) -> object:
@@ -103,4 +120,6 @@ def _checked(name: str, value: object) -> object:
         return [float(item) for item in items]
     if len(kinds) != 1 or not kinds <= {bool, int, float, str}:
         raise InputError(f"{name} must be a value or a list of one kind of value, not {value!r}")
+    if kinds == {int} and max(map(abs, items)) >= 2**63:
+        raise InputError(f"{name} is too large for a ROS parameter")
     return value

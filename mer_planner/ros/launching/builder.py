@@ -5,12 +5,13 @@ Later wins: params.yaml, the launch file's own choices, the user's params_file, 
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
+from mer_planner.model import Scenario
 from mer_planner.options import OPTIONS
 from mer_planner.ros.launching import arguments
+from mer_planner.ros.launching.argument_values import parse_values
 from mer_planner.ros.launching.parameters import ParameterFile, Parameters
 
 # The parameter that each argument sets.
@@ -27,7 +28,7 @@ OWN_TF = [("/tf", "tf"), ("/tf_static", "tf_static")]
 
 
 @dataclass
-class Lineup:
+class Setup:
     """What to start, and what to tell the user. `world` is the text of an SDF file.
 
     A node of a fleet's robot is named within the namespace, such as `west/follower_node`.
@@ -36,13 +37,18 @@ class Lineup:
     arguments: dict[str, Any]
     nodes: dict[str, Parameters] = field(default_factory=dict)
     remappings: list[tuple[str, str]] = field(default_factory=OWN_TF.copy)
-    frame: str = "map"
+    scenario: Scenario | None = None
     world: str = ""
     notes: list[str] = field(default_factory=list)
 
+    @property
+    def frame(self) -> str:
+        """The frame in which the route is planned."""
+        return self.scenario.frame if self.scenario else "map"
 
-class Draft:
-    """A lineup in the making."""
+
+class SetupBuilder:
+    """Lays the parameter files and the arguments over each other."""
 
     def __init__(
         self,
@@ -51,15 +57,11 @@ class Draft:
         config: Path,
         *overlays: str,
     ) -> None:
-        self._given = arguments.parse(declared, given)
+        self._given = parse_values(declared, given)
         namespace, own = self._given["namespace"], self._given.get("params_file")
         self._defaults = [ParameterFile(config / f, namespace) for f in ("params.yaml", *overlays)]
         self.user = ParameterFile(own and Path(own), namespace)
-        self.lineup = Lineup(self._given)
-        # No error, because a launch file that includes this one hands down all its own arguments.
-        for name in sorted(given.keys() - declared.keys()):
-            for meant in get_close_matches(name, declared, n=1, cutoff=0.8):
-                self.lineup.notes.append(f"There is no argument {name}. Did you mean {meant}?")
+        self.setup = Setup(self._given)
 
     def chosen(self, argument: str) -> Any:
         """Return what the user has asked for, by argument or by file, if anything."""
@@ -74,10 +76,10 @@ class Draft:
         given = {name: self._given[name] for name in names if name in self._given}
         return {name: own[name] for name in OPTIONS if name in own} | given
 
-    def finish(self, nodes: Mapping[str, Parameters]) -> Lineup:
+    def finish(self, nodes: Mapping[str, Parameters]) -> Setup:
         """Settle the parameters of these nodes, given what the launch file has chosen for them."""
         for node, fitted in nodes.items():
-            settled = self.lineup.nodes[node] = {"use_sim_time": False}
+            settled = self.setup.nodes[node] = {"use_sim_time": False}
             for layer in (*(file.of(node) for file in self._defaults), fitted, self.user.of(node)):
                 settled |= layer
             if "use_sim_time" in self._given:
@@ -87,15 +89,15 @@ class Draft:
                 if argument in self._given and path.rpartition("/")[2] == node:
                     self.insist(path, parameter, self._given[argument], "it is an argument")
         if unused := self.user.unused(list(nodes)):
-            self.lineup.notes.append(
+            self.setup.notes.append(
                 f"params_file: no node here in {self._given['namespace']} is {', '.join(unused)}."
             )
-        return self.lineup
+        return self.setup
 
     def insist(self, node: str, parameter: str, value: object, reason: str) -> None:
         """Set a parameter, and say so if that goes against the user's file."""
-        self.lineup.nodes[node][parameter] = value
+        self.setup.nodes[node][parameter] = value
         if (theirs := self.user.of(node).get(parameter, value)) != value:
-            self.lineup.notes.append(
+            self.setup.notes.append(
                 f"{node} gets {parameter} {value}, not params_file's {theirs}: {reason}."
             )

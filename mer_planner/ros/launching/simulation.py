@@ -20,7 +20,7 @@ _CROSSING_TIME = 15.0
 
 
 @dataclass(frozen=True)
-class Staging:
+class Simulation:
     """The scenario as it is planned, each node's parameters beyond the YAML, and what to say."""
 
     scenario: Scenario
@@ -28,7 +28,7 @@ class Staging:
     notes: list[str]
 
 
-def stage(
+def configure_simulation(
     path: Path,
     radius: float | None = None,
     margin: float | None = None,
@@ -37,7 +37,7 @@ def stage(
     default_margin: float | None = None,
     options: Mapping[str, Any] | None = None,
     fleet: bool = False,
-) -> Staging:
+) -> Simulation:
     """Choose the margin, the vehicle, its speed and its starting point for a scenario file.
 
     The nodes of a `fleet` are named by their robot, such as `west/follower_node`.
@@ -82,7 +82,7 @@ def stage(
         limits = {"max_speed": speed, "max_acceleration": speed}
         parameters[f"{prefix}follower_node"] = follower | both | limits
         parameters[f"{prefix}simulator_node"] = both | _body(scenario, robot)
-    return Staging(scenario, parameters, notes)
+    return Simulation(scenario, parameters, notes)
 
 
 def _check_fleet(scenario: Scenario) -> None:

@@ -1,0 +1,148 @@
+"""Which nodes each launch file starts, and with what parameters."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from mer_planner.formats import load_scenario
+from mer_planner.model import InputError
+from mer_planner.model.fleet import MOST_ROBOTS
+from mer_planner.ros.launching import arguments
+from mer_planner.ros.launching.argument_values import parse_value
+from mer_planner.ros.launching.builder import OWN_TF, Setup, SetupBuilder
+from mer_planner.ros.launching.parameters import Parameters
+from mer_planner.ros.launching.simulation import Simulation, configure_simulation
+from mer_planner.ros.launching.world_file import check_world
+from mer_planner.simulation.gazebo import build_world
+
+# Nav2's stock goal checker stops up to 0.25 m short.
+_DEFAULT_MARGINS = {"direct": 0.1, "nav2": 0.3}
+# A real robot on the same network must hear nothing of a simulation.
+_OWN_WORLD = [*OWN_TF, ("/clock", "clock"), ("/diagnostics", "diagnostics")]
+
+
+def planner(given: Mapping[str, str], config: Path) -> Setup:
+    """Set up the planner and, given a scenario, the node that publishes it."""
+    builder = SetupBuilder(arguments.PLANNER, given, config)
+    return builder.finish({"planner_node": {}, **_source(builder)})
+
+
+def robot(given: Mapping[str, str], config: Path) -> Setup:
+    """Add a follower, and a margin that its driver can keep to. In a fleet, only the follower."""
+    builder = SetupBuilder(arguments.ROBOT, given, config)
+    driver = parse_value("driver", str(builder.chosen("driver") or "direct"))
+    if builder.chosen("in_fleet") is True:
+        return _member(builder)
+    margin = {"default_margin": _DEFAULT_MARGINS[driver]}
+    return builder.finish({"planner_node": margin, "follower_node": {}, **_source(builder, 1)})
+
+
+def demo(given: Mapping[str, str], config: Path) -> Setup:
+    """Set up a whole mission with the built-in simulator."""
+    builder = SetupBuilder(arguments.DEMO, given, config, "demo.yaml")
+    setup = builder.finish(_simulation(builder, config).parameters)
+    _fit_simulator(builder)
+    return setup
+
+
+def fleet(given: Mapping[str, str], config: Path) -> Setup:
+    """Set up one planner, and a follower and a simulator in the namespace of each robot."""
+    builder = SetupBuilder(arguments.FLEET, given, config, "demo.yaml")
+    simulation = _simulation(builder, config, fleet=True)
+    # Each robot has a clock of its own, which waits for its follower, and these two have none.
+    for node in ("planner_node", "scenario_node"):
+        simulation.parameters[node]["use_sim_time"] = False
+    setup = builder.finish(simulation.parameters)
+    for member in simulation.scenario.fleet:
+        _fit_simulator(builder, f"{member.name}/")
+    return setup
+
+
+def gazebo(given: Mapping[str, str], config: Path) -> Setup:
+    """Set up a whole mission in Gazebo, with simulated radios."""
+    builder = SetupBuilder(arguments.GAZEBO, given, config, "demo.yaml", "gazebo.yaml")
+    simulation = _simulation(builder, config)
+    nodes, scenario = simulation.parameters, simulation.scenario
+    if "tolerance" in nodes["follower_node"]:
+        raise InputError("a set of radius 0 is a point, and no robot in Gazebo stops on a point")
+    vehicle = nodes.pop("simulator_node")["vehicle"]
+    # The demo's speed is more than wheels can do.
+    nodes["follower_node"] = {"vehicle": vehicle, "max_speed": scenario.robot.speed}
+    setup = builder.finish(nodes | {"radio_simulator_node": {}})
+    _fit_follower(builder, "follower_node", "radio_simulator_node")
+    if scenario.robot.battery is not None:
+        setup.notes.append(
+            "Gazebo's robot has no battery. Between trips it waits at its base for: ros2 service"
+            f" call {setup.arguments['namespace'].rstrip('/')}/resume std_srvs/srv/Trigger"
+        )
+    if "world" in setup.arguments:
+        check_world(Path(setup.arguments["world"]))
+    else:
+        world = build_world(scenario, str(vehicle))
+        setup.world = world.sdf
+        setup.notes += world.notes
+    return setup
+
+
+BY_FILE = {"planner": planner, "robot": robot, "demo": demo, "fleet": fleet, "gazebo": gazebo}
+
+
+def _member(builder: SetupBuilder) -> Setup:
+    given = builder.setup.arguments
+    if given["namespace"] == "/":
+        raise InputError("in_fleet needs a namespace that ends in the robot's name")
+    for name in sorted({"scenario", "margin", *arguments.READING} & given.keys()):
+        raise InputError(f"{name} is for the fleet's planner.launch.py, not for one of its robots")
+    return builder.finish({"follower_node": {}})
+
+
+def _source(builder: SetupBuilder, most_robots: int = MOST_ROBOTS) -> dict[str, Parameters]:
+    """Read the scenario now, if there is one, so that a bad file starts nothing."""
+    if path := builder.chosen("scenario"):
+        scenario = load_scenario(Path(parse_value("scenario", str(path))), **builder.options)
+        if (count := len(scenario.fleet)) > most_robots:
+            raise InputError(
+                f"the scenario has {count} robots: give it to planner.launch.py, and start each"
+                " robot with in_fleet:=true namespace:=NAME"
+            )
+        builder.setup.scenario = scenario
+        return {"scenario_node": {}}
+    for name in sorted(arguments.READING.keys() & builder.setup.arguments.keys()):
+        raise InputError(f"{name} needs a scenario")
+    return {}
+
+
+def _simulation(builder: SetupBuilder, config: Path, *, fleet: bool = False) -> Simulation:
+    example = "fleet.yaml" if fleet and not builder.chosen("count") else "mixed.yaml"
+    path = builder.chosen("scenario") or config / "scenarios" / example
+    simulation = configure_simulation(
+        Path(parse_value("scenario", str(path))),
+        margin=builder.chosen("margin"),
+        options=builder.options,
+        vehicle=builder.chosen("vehicle"),
+        default_margin=builder.user.of("planner_node").get("default_margin"),
+        fleet=fleet,
+    )
+    builder.setup.scenario = simulation.scenario
+    builder.setup.remappings = _OWN_WORLD.copy()
+    builder.setup.notes += simulation.notes
+    return simulation
+
+
+def _fit_simulator(builder: SetupBuilder, prefix: str = "") -> None:
+    follower, simulator = f"{prefix}follower_node", f"{prefix}simulator_node"
+    _fit_follower(builder, follower, simulator)
+    builder.insist(simulator, "in_fleet", bool(prefix), "that is where the sensors are")
+    builder.insist(simulator, "use_sim_time", False, "it gives the clock")
+    if not builder.setup.nodes[follower]["use_sim_time"]:
+        builder.insist(simulator, "time_scale", 1.0, "the follower is on the wall clock")
+
+
+def _fit_follower(builder: SetupBuilder, follower: str, simulator: str) -> None:
+    """Let a real robot's params_file drive a simulated one."""
+    vehicle = builder.setup.nodes[follower]["vehicle"]
+    builder.insist(simulator, "vehicle", vehicle, "that is what the follower drives")
+    builder.insist(follower, "driver", "direct", "there is no Nav2 here")
+    builder.insist(follower, "pose_source", "odom", "this robot gives nothing else")
+    builder.insist(follower, "enable_stamped_cmd_vel", False, "this robot takes Twist")
+    builder.insist(follower, "journal", "off", "a simulation must not mark a sensor as done")
+    builder.insist(follower, "in_fleet", "/" in follower, "that is where the planner is")

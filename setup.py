@@ -1,0 +1,55 @@
+"""The Python package, for pip. The colcon build reads DEPENDENCIES and EXECUTABLES from here."""
+
+from pathlib import Path
+from xml.etree import ElementTree
+
+DEPENDENCIES = [
+    "clarabel>=0.9",
+    "cvxpy>=1.5",
+    "jinja2>=3",
+    "matplotlib>=3.7",
+    "numba>=0.59",
+    "numpy>=1.26",
+    "openpyxl>=3.1",
+    "pydantic>=2.5,<3",
+    "pyproj>=3.6",
+    "PyYAML>=6",
+    "rich>=13",
+    "scipy>=1.11",
+    "typer>=0.16",
+]
+NODES = [
+    "example_radio_node",
+    "follower_node",
+    "operator_node",
+    "planner_node",
+    "radio_simulator_node",
+    "scenario_node",
+    "simulator_node",
+]
+# Each runs the `main` of its module.
+EXECUTABLES = {"mer": "mer_planner.cli.main"} | {node: f"mer_planner.ros.{node}" for node in NODES}
+
+if __name__ == "__main__":
+    from setuptools import find_packages, setup
+
+    root = Path(__file__).parent
+    manifest = ElementTree.parse(root / "package.xml")
+    setup(
+        name="mer-planner",
+        version=manifest.findtext("version"),
+        description=manifest.findtext("description"),
+        long_description=(root / "README.md").read_text(encoding="utf-8"),
+        long_description_content_type="text/markdown",
+        author=manifest.findtext("maintainer"),
+        license=manifest.findtext("license"),
+        python_requires=">=3.10",
+        packages=find_packages(include=["mer_planner*"]),
+        package_data={"": ["py.typed", "assets/*", "*.sdf"]},
+        install_requires=DEPENDENCIES,
+        # LKH is licensed for non-commercial use only, so it is never installed by default.
+        extras_require={"lkh": ["elkai>=2"]},
+        entry_points={
+            "console_scripts": [f"{name} = {module}:main" for name, module in EXECUTABLES.items()]
+        },
+    )
