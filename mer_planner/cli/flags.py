@@ -28,10 +28,17 @@ Vehicle = Annotated[
     typer.Option(metavar="rover|drone", help="Default: a rover if the route lies at z = 0."),
 ]
 Firmware = Annotated[
-    str | None, typer.Option(metavar="NAME", help="For missions: ardupilot or px4. Default: both.")
+    str | None,
+    typer.Option(
+        metavar="NAME",
+        help="For missions: ardupilot or px4. Default: both, but a PX4 rover cannot wait at stops.",
+    ),
 ]
 MaxItems = Annotated[
-    int | None, typer.Option(metavar="N", help="Warn of a mission with more items than this.")
+    int | None,
+    typer.Option(
+        metavar="N", help="Warn of a mission with more items. Default: 500, or 650 for ardupilot."
+    ),
 ]
 
 

@@ -15,6 +15,7 @@ from mer_planner.formats.exports.gpx_file import to_gpx
 from mer_planner.formats.exports.kml_file import to_kml
 from mer_planner.formats.exports.mission_files import to_plan, to_waypoints
 from mer_planner.formats.exports.options import ExportOptions
+from mer_planner.formats.exports.rover import check_rover
 from mer_planner.formats.exports.trip_files import missions_of, namesakes
 from mer_planner.formats.exports.trips import LEVEL
 from mer_planner.model import InputError, Origin, Route, Scenario
@@ -36,10 +37,13 @@ def check_export(path: Path, scenario: Scenario, options: ExportOptions) -> None
     """Refuse, before any planning, an export that no route of this scenario could give."""
     if (kind := _kind(path)) != ".csv":
         _required(scenario.origin)
-    low, high = scenario.altitude_band
-    must_fly = options.vehicle is None and (low >= LEVEL or high <= -LEVEL)
-    if kind in _MISSIONS and (must_fly or options.vehicle == "drone"):
+    if kind not in _MISSIONS:
+        return
+    vehicle = options.vehicle or _certain_vehicle(scenario)
+    if vehicle == "drone":
         check_flight(scenario)
+    elif vehicle == "rover":
+        check_rover(options.firmware, any(sensor.dwell for sensor in scenario.sensors))
 
 
 def export_route(
@@ -58,6 +62,7 @@ def export_route(
     if kind in _MAPS:
         return _write(path, {path: _MAPS[kind](Map.of(route, origin, scenario))})
     missions = missions_of(route, origin, options.vehicle, path)
+    check_rover(options.firmware, any(m.waits_on_ground for m in missions.values()))
     files = _write(path, {f: _MISSIONS[kind](m, options.firmware) for f, m in missions.items()})
     brief(path, missions, route, options)
     if stale := [file for file in namesakes(path) if file not in missions]:
@@ -69,6 +74,15 @@ def _kind(path: Path) -> str:
     if path.suffix.lower() not in EXPORT_EXTENSIONS:
         raise InputError(f"an export's extension is one of {', '.join(EXPORT_EXTENSIONS)}")
     return path.suffix.lower()
+
+
+def _certain_vehicle(scenario: Scenario) -> str | None:
+    """Tell the vehicle, if it is the same for every route of a scenario."""
+    low, high = scenario.altitude_band
+    if low >= LEVEL or high <= -LEVEL:
+        return "drone"
+    ends = [point[2] for robot in scenario.fleet for point in robot.endpoints or ()]
+    return "rover" if all(abs(z) < LEVEL for z in (low, high, *ends)) else None
 
 
 def _completed(route: Route, scenario: Scenario) -> Route:

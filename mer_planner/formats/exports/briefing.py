@@ -6,13 +6,14 @@ from pathlib import Path
 
 from mer_planner.formats.exports.mission import Mission
 from mer_planner.formats.exports.options import ExportOptions
+from mer_planner.formats.exports.rover import NO_HOLD
 from mer_planner.formats.exports.trips import LEVEL
 from mer_planner.model import Route
 
 _log = logging.getLogger(__name__)
 
-# What the small boards of 2017 hold.
-_MOST_ITEMS = {None: 720, "ardupilot": 720, "px4": 2000}
+# PX4's default for a board, and what fits into ArduPilot's usual 16 kB of storage.
+_MOST_ITEMS = {None: 500, "px4": 500, "ardupilot": 650}
 
 
 def brief(
@@ -24,16 +25,21 @@ def brief(
         for warning in _size(mission, options), _battery(mission), _heights(mission):
             if warning:
                 _log.warning("%s: %s", file, warning)
+    if options.firmware is None and any(m.waits_on_ground for m in missions.values()):
+        _log.warning(
+            "%s: for ArduPilot only (confirm with --firmware ardupilot): %s", path, NO_HOLD
+        )
     if not route.margin:
         _log.warning(
             "%s: the route has no margin, and an autopilot may stop or turn metres short of a "
             "waypoint, out of range; plan with a --margin as large as its acceptance radius",
             path,
         )
-    elif options.firmware != "px4":
+    elif options.firmware != "px4" or not all(m.is_flown for m in missions.values()):
         _log.info(
-            "%s: ArduPilot takes its waypoint radius from a parameter; set that to at most %g m",
+            "%s: %s takes its waypoint radius from a parameter; set that to at most %g m",
             path,
+            "a PX4 rover" if options.firmware == "px4" else "ArduPilot",
             route.margin,
         )
 

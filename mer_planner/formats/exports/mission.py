@@ -11,8 +11,12 @@ from mer_planner.model import InputError, Origin, Route, Stop
 from mer_planner.model.values import Point
 
 WAYPOINT, RETURN_TO_LAUNCH, LAND, TAKE_OFF, CHANGE_SPEED = 16, 20, 21, 22, 178
-# ArduPilot keeps a hold in 16 bits, and MAVLink does so with the number of items.
-LONGEST_HOLD = MOST_ITEMS = 65_535
+# MAVLink counts items in 16 bits.
+MOST_ITEMS = 65_535
+# ArduPilot keeps a hold in 16 bits. Its Rover reads them with a sign, and skips a negative hold.
+_LONGEST_DRONE_HOLD, _LONGEST_ROVER_HOLD = 65_535, 32_767
+# Home, take-off, the speed twice, and landing.
+_OTHER_ITEMS = 5
 _GROUND_SPEED, _SAME_THROTTLE = 1, -1
 
 
@@ -56,20 +60,21 @@ class Mission:
         points.append((*points[-1][:2], landing_z))
         home, *places, end = on_globe(origin, [(x, y, z - home_z) for x, y, z in points])
 
-        items = [Item(TAKE_OFF, place=places[0])] if is_flown else []
-        if trip.robot is not None:
-            items.append(Item(CHANGE_SPEED, (_GROUND_SPEED, trip.robot.speed, _SAME_THROTTLE)))
-        if sum(1 + stop.dwell // LONGEST_HOLD for stop in stops) > MOST_ITEMS - 4:
+        longest = _LONGEST_DRONE_HOLD if is_flown else _LONGEST_ROVER_HOLD
+        if sum(1 + stop.dwell // longest for stop in stops) > MOST_ITEMS - _OTHER_ITEMS:
             raise InputError(
                 f"its stops and holds need more than the {MOST_ITEMS:,} items that MAVLink can "
                 "count; split the route into trips with --battery"
             )
-        visits = list(zip(stops, places, strict=True))
-        if is_flown and not _has_work(stops[0]):
-            del visits[0]  # the take-off ends there
-        for stop, place in visits:
-            items += [Item(WAYPOINT, (hold, route.margin, 0), place) for hold in _holds(stop.dwell)]
+        items = [
+            Item(WAYPOINT, (hold, route.margin, 0), place)
+            for stop, place in zip(stops, places, strict=True)
+            for hold in _holds(stop.dwell, longest)
+        ]
+        if trip.robot is not None:
+            items = _at_speed(items, trip.robot.speed)
         if is_flown:
+            items.insert(0, Item(TAKE_OFF, place=places[0]))
             is_back = math.dist(points[0], points[-1]) < LEVEL
             items.append(Item(RETURN_TO_LAUNCH) if is_back else Item(LAND, place=end))
 
@@ -87,11 +92,26 @@ class Mission:
         """The seconds that it waits at its waypoints."""
         return sum(item.parameters[0] for item in self.items if item.command == WAYPOINT)
 
+    @property
+    def waits_on_ground(self) -> bool:
+        """Whether it is a rover's, and has a hold."""
+        return not self.is_flown and self.hold > 0
 
-def _holds(dwell: float) -> list[int]:
+
+def _at_speed(waypoints: list[Item], speed: float) -> list[Item]:
+    """Set the speed on both sides of the first waypoint: ArduPilot can drop the one before it.
+
+    That waypoint is at home or right above it, so no leg is left to the autopilot's own speed.
+    """
+    first, *rest = waypoints
+    change = Item(CHANGE_SPEED, (_GROUND_SPEED, speed, _SAME_THROTTLE))
+    return [change, first, change, *rest] if rest else [change, first]
+
+
+def _holds(dwell: float, longest: int) -> list[int]:
     """Round up to whole seconds, and split what is too long for one waypoint."""
-    full, rest = divmod(math.ceil(round(dwell, 9)), LONGEST_HOLD)
-    return [LONGEST_HOLD] * full + [rest] * (rest > 0 or not full)
+    full, rest = divmod(math.ceil(round(dwell, 9)), longest)
+    return [longest] * full + [rest] * (rest > 0 or not full)
 
 
 def _stops_and_corners(stops: Sequence[Stop]) -> list[Stop]:

@@ -14,7 +14,8 @@ class ExportOptions:
 
     Attributes:
         vehicle: "rover" or "drone". Without one, a route that stays at z = 0 is a rover's.
-        firmware: "ardupilot" or "px4". Without one, the mission suits both.
+        firmware: "ardupilot" or "px4". Without one, the mission suits both, except that only
+            ArduPilot makes a rover wait at its stops.
         max_items: How many mission items the autopilot holds. More get a warning.
     """
 

@@ -39,13 +39,14 @@ def profile(items):
 
 def test_a_rover_drives_from_stop_to_stop(field, path, warnings, caplog):
     f = field()
-    home, speed, *waypoints = mission(f, path)
+    home, speed, *items = mission(f, path, firmware="ardupilot")
+    waypoints = [item for item in items if item.command != SPEED]
     assert (home.seq, home.current, home.frame, home.command, home.z) == (0, 1, 0, WAYPOINT, 410)
     assert (speed.command, speed.param1, speed.param2, speed.param3) == (SPEED, 1, 4, -1)
     assert {(w.command, w.param2, w.z, w.autocontinue) for w in waypoints} == {(WAYPOINT, 2, 0, 1)}
     assert [w.param1 for w in waypoints] == [0, 3, 3, 3, 0]
     f.assert_at([(home.x, home.y), *placed(waypoints)], [f.points[0], *f.points])
-    assert "7 mission items for a rover at 4 m/s" in caplog.text
+    assert "8 mission items for a rover at 4 m/s" in caplog.text
     assert "set that to at most 2 m" in caplog.text
     assert not warnings()
     assert {line.count("\t") for line in path.read_text().splitlines()[1:]} == {11}
@@ -54,8 +55,8 @@ def test_a_rover_drives_from_stop_to_stop(field, path, warnings, caplog):
 def test_a_drone_climbs_first_and_comes_down_last(field, path, warnings):
     f = field(altitude=30)
     items = mission(f, path)
-    assert profile(items) == [(TAKE_OFF, 30), *[(WAYPOINT, 30)] * 4, (RETURN, 0)]
-    f.assert_at(placed(items), f.points)
+    assert profile(items) == [(TAKE_OFF, 30), *[(WAYPOINT, 30)] * 5, (RETURN, 0)]
+    f.assert_at(placed(items), [f.points[0], *f.points])
     assert not warnings()
 
 
@@ -63,8 +64,8 @@ def test_a_drone_lands_at_an_end_that_is_not_home(field, path):
     f = field(altitude=30, start=(0, 0, 8), end=(50, 60, 3))
     items = mission(f, path)
     assert items[0].z == 418
-    assert profile(items) == [(TAKE_OFF, 22), *[(WAYPOINT, 22)] * 4, (LAND, -5)]
-    f.assert_at(placed(items), [*f.points, (50, 60)])
+    assert profile(items) == [(TAKE_OFF, 22), *[(WAYPOINT, 22)] * 5, (LAND, -5)]
+    f.assert_at(placed(items), [f.points[0], *f.points, (50, 60)])
 
 
 @pytest.mark.parametrize("is_bare", [False, True])
@@ -73,8 +74,9 @@ def test_a_route_that_begins_in_the_air_has_its_home_below(field, path, warnings
     f = field(altitude=30, start=start)
     items = mission(f.bare() if is_bare else f, path)
     assert items[0].z == 410
-    assert profile(items) == [(TAKE_OFF, 30), *[(WAYPOINT, 30)] * 4, (RETURN, 0)]
-    assert [item.param1 for item in items if item.command == WAYPOINT] == [0, 3, 3, 3, 0]
+    holds = [0, 3, 3, 3, 0] if start else [3, 3, 3, 0]
+    assert profile(items) == [(TAKE_OFF, 30), *[(WAYPOINT, 30)] * len(holds), (RETURN, 0)]
+    assert [item.param1 for item in items[1:] if item.command == WAYPOINT] == holds
     f.assert_at([(items[0].x, items[0].y)], f.points[:1])
     assert "begins in the air" in warnings()
     assert any(item.command == SPEED for item in items) != is_bare
@@ -118,19 +120,75 @@ def test_a_rover_above_the_ground_gets_a_warning(field, path, warnings):
 
 
 @pytest.mark.parametrize(
-    ("dwell", "holds"),
+    ("altitude", "dwell", "holds"),
     [
-        (0, [0]),
-        (0.01, [1]),
-        (0.1 * 30 + 4e-16, [3]),
-        (65535, [65535]),
-        (131070.5, [65535, 65535, 1]),
+        (0, 0, [0]),
+        (0, 0.01, [1]),
+        (0, 0.1 * 30 + 4e-16, [3]),
+        (0, 32767, [32767]),
+        (0, 32767.5, [32767, 1]),
+        (30, 65535, [65535]),
+        (30, 131070.5, [65535, 65535, 1]),
     ],
 )
-def test_holds_are_whole_seconds_and_lose_nothing(field, path, dwell, holds):
-    items = mission(field(ids="a", dwell=dwell), path)[3:-1]
+def test_holds_are_whole_seconds_and_lose_nothing(field, path, altitude, dwell, holds):
+    rows = mission(field(ids="a", dwell=dwell, altitude=altitude), path)
+    items = [item for item in rows[1:] if item.command == WAYPOINT][1:-1]
     assert [item.param1 for item in items] == holds
     assert len(set(placed(items))) == 1
+
+
+@pytest.mark.parametrize("altitude", [0, 30])
+def test_the_speed_is_set_again_before_the_first_leg(field, path, altitude):
+    home, *items = mission(field(altitude=altitude), path)
+    before, first, after, *rest = items[1:] if altitude else items
+    assert [item.command for item in (before, first, after)] == [SPEED, WAYPOINT, SPEED]
+    assert (before.param2, after.param2) == (4, 4)
+    assert (first.x, first.y) == (home.x, home.y)
+    assert SPEED not in [item.command for item in rest]
+
+
+def test_a_mission_never_ends_with_a_speed(field, path):
+    f = field().through(Stop((0, 0, 0), ("a",), 1))
+    assert [item.command for item in mission(f, path)[1:]] == [SPEED, WAYPOINT]
+
+
+@pytest.mark.parametrize(("altitude", "vehicle"), [(None, None), (0, None), (30, "rover")])
+def test_a_px4_rover_that_must_wait_is_refused(field, path, altitude, vehicle):
+    f = field(altitude=altitude)
+    with pytest.raises(InputError, match="PX4 rover does not wait"):
+        check_export(path, f.scenario, ExportOptions(vehicle, "px4"))
+    with pytest.raises(InputError, match="PX4 rover does not wait"):
+        f.bare().export(path, vehicle=vehicle, firmware="px4")
+    assert not path.exists()
+
+
+@pytest.mark.parametrize(
+    ("settings", "name"),
+    [
+        ({"dwell": 0}, "r.plan"),
+        ({"altitude": 30}, "r.plan"),
+        ({"altitude": (0, 30)}, "r.plan"),
+        ({}, "r.kml"),
+    ],
+)
+def test_px4_is_refused_nothing_else(field, tmp_path, warnings, settings, name):
+    f = field(**settings)
+    check_export(tmp_path / name, f.scenario, ExportOptions(firmware="px4"))
+    assert f.export(tmp_path / name, firmware="px4")
+    assert "PX4" not in warnings()
+
+
+@pytest.mark.parametrize(("settings", "count"), [({}, 1), ({"dwell": 0}, 0), ({"altitude": 30}, 0)])
+def test_a_rover_without_a_firmware_is_warned_of_px4_once(field, path, warnings, settings, count):
+    assert len(field(**settings).go((0, "a"), (0, "bc")).export(path)) == 2
+    assert warnings().count("PX4 rover does not wait") == count
+
+
+@pytest.mark.parametrize(("altitude", "is_told"), [(0, True), (30, False)])
+def test_a_px4_rover_needs_its_radius_set(field, path, warnings, caplog, altitude, is_told):
+    field(dwell=0, altitude=altitude).export(path, firmware="px4")
+    assert ("radius from a parameter" in caplog.text) == is_told
 
 
 def test_an_endless_hold_is_refused(field, path):
@@ -147,15 +205,18 @@ def test_only_stops_and_corners_are_exported(field, path):
 @pytest.mark.parametrize(
     ("size", "options", "is_over"),
     [
-        (720, {}, False),
-        (721, {}, True),
-        (721, {"firmware": "px4"}, False),
-        (2001, {"firmware": "px4"}, True),
+        (500, {}, False),
+        (501, {}, True),
+        (500, {"firmware": "px4"}, False),
+        (501, {"firmware": "px4"}, True),
+        (650, {"firmware": "ardupilot"}, False),
+        (651, {"firmware": "ardupilot"}, True),
+        (651, {"max_items": 1000}, False),
         (11, {"max_items": 10}, True),
     ],
 )
 def test_too_many_items_get_a_warning(field, path, warnings, size, options, is_over):
-    f = field().through(*(Stop((x, 0, 0), ("a",)) for x in range(size - 2)))
+    f = field().through(*(Stop((x, 0, 0), ("a",)) for x in range(size - 3)))
     assert len(mission(f, path, **options)) == size
     assert (f"{size} items are more" in warnings()) == is_over
 
@@ -175,7 +236,7 @@ def test_the_climb_counts_against_the_battery(field, path, warnings, spare, is_o
 @pytest.mark.parametrize(("firmware", "code"), [(None, 0), ("ardupilot", 3), ("px4", 12)])
 @pytest.mark.parametrize(("altitude", "vehicle"), [(0, 10), (30, 2)])
 def test_a_plan_holds_the_same_mission(field, path, firmware, code, altitude, vehicle):
-    f = field(altitude=altitude)
+    f = field(altitude=altitude, dwell=0 if (firmware, altitude) == ("px4", 0) else 2)
     home, *rows = mission(f, path, firmware=firmware)
     content = json.loads(f.export(path.with_suffix(".plan"), firmware=firmware)[0].read_text())
     body = content.pop("mission")
@@ -209,7 +270,7 @@ def test_each_trip_has_a_file(field, path):
     assert files == sorted(path.parent.iterdir())
     ox, move, later = map(load, files)
     assert (ox[2].param2, later[2].param2) == (2, 4)
-    assert profile(move) == [(TAKE_OFF, 30), (WAYPOINT, 30), (LAND, 0)]
+    assert profile(move) == [(TAKE_OFF, 30), *[(WAYPOINT, 30)] * 2, (LAND, 0)]
     f.assert_at([(later[0].x, later[0].y)], [(70, 0)])
     assert later[-1].command == RETURN
 
@@ -229,7 +290,7 @@ def test_a_robot_that_stays_put_has_no_file(field, path):
 def test_files_of_an_earlier_export_are_named_and_kept(field, path, warnings):
     for other in "r-trip09.plan", "rr-trip01.waypoints", "r-old.waypoints":
         path.with_name(other).touch()
-    field().go((0, "a"), (0, "b"), (0, "c")).export(path)
+    field(dwell=0).go((0, "a"), (0, "b"), (0, "c")).export(path)
     assert not warnings()
     field().go((0, "a"), (0, "bc")).export(path)
     assert warnings().endswith("do not upload: r-trip03.waypoints")
@@ -258,7 +319,7 @@ def test_a_planned_route_can_be_flown(field, path):
     f = field(altitude=(20, 40))
     f.route = plan(f.scenario, method="three-step")
     items = mission(f, path)
-    f.assert_at(placed(items), f.points)
+    f.assert_at(placed(items), [f.points[0], *f.points])
     assert all(20 <= item.z <= 40 for item in items if item.frame == 3)
 
 
