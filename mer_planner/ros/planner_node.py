@@ -26,7 +26,7 @@ from mer_planner.ros.base_node import (
 from mer_planner.ros.dispatch import Dispatcher
 from mer_planner.ros.geometry import xyz
 from mer_planner.ros.goals import Goal, serve
-from mer_planner.ros.markers import MarkerPublisher
+from mer_planner.ros.markers.publisher import MarkerPublisher
 from mer_planner.ros.network import Network, listed
 from mer_planner.ros.route_messages import path_to_ros, route_to_ros
 from mer_planner.ros.scenario_messages import robot_from_ros
@@ -107,6 +107,8 @@ class PlannerNode(BaseNode):
         self._worker.poll()
 
     def _replan(self, network: Network) -> None:
+        if not network.nodes:
+            self._markers.clear(network.frame)
         if not network.nodes and self._last_route is not None:
             self._dispatcher.withdraw(self._last_route, amends=self._statuses.under_way)
             self._published = self._last_route = None
@@ -124,6 +126,8 @@ class PlannerNode(BaseNode):
             self.get_logger().info(f"Planning for {len(scenario.sensors)} sensors")
             limits = self._time_limit, self._seed, self._iteration_limit
             self._dispatcher.expect(scenario)
+            if self._last_route is None:
+                self._markers.show(scenario)
             # Robots that keep their sensors drift out of balance, so they do so only under way.
             under_way = self._statuses.under_way
             previous = self._last_route if under_way or len(scenario.fleet) == 1 else None

@@ -6,16 +6,19 @@ import numpy as np
 import pytest
 from mer_msgs.msg import MissionStatus, SensorOutcome
 from rclpy.serialization import deserialize_message
+from std_msgs.msg import Empty
 from visualization_msgs.msg import Marker, MarkerArray
 
 from mer_planner import load_scenario, random_scenario
 from mer_planner.model import Ball, Polytope, Robot, Route, Scenario, Sensor, Stop, Tour
 from mer_planner.ros.base_node import BaseNode
 from mer_planner.ros.geometry import xyz
-from mer_planner.ros.markers import MarkerPublisher
 from mer_planner.ros.markers.batches import Batch, serialize
 from mer_planner.ros.markers.plan import draw_plan
-from mer_planner.ros.markers.progress import sensor_states
+from mer_planner.ros.markers.progress import draw_progress, sensor_states
+from mer_planner.ros.markers.publisher import MarkerPublisher
+from mer_planner.ros.markers.text import draw_text
+from mer_planner.ros.markers.view import View
 from mer_planner.ros.statuses import Statuses
 
 ROW = Scenario([Sensor(name, (10 * i, 0), Ball(1)) for i, name in enumerate("abcd")])
@@ -148,6 +151,35 @@ def test_5000_sensors_take_a_few_markers_and_megabytes(dimension):
     assert int.from_bytes(data[4:8], "little") <= 24  # the length of the array
 
 
+def test_before_there_is_a_route_the_sensors_and_bases_are_drawn():
+    data = draw_plan(replace(ROW, robot=Robot(start=(0, 5))), None)
+    assert set(checked(deserialize_message(data, MarkerArray))) == {"sets", "sensors", "bases"}
+
+
+def test_on_a_large_field_the_route_is_a_pixel_wide_and_lies_on_top_of_fainter_sets():
+    places = np.random.default_rng(0).uniform(0, 1500, (300, 2)).tolist()
+    scenario = Scenario([Sensor(str(i), place, Ball(2)) for i, place in enumerate(places)])
+    named, pixel = drawn(scenario), View.of(scenario).pixel
+    (route,), (sets,), (sensors,) = named["route"], named["sets"], named["sensors"]
+    assert route.scale.x > sets.scale.x >= pixel
+    assert route.pose.position.z > sets.pose.position.z
+    assert route.color.a > sets.color.a
+    (progress,) = deserialize_message(draw_progress(scenario, {}), MarkerArray).markers[1:]
+    assert progress.scale.x > max(sensors.scale.x + pixel, named["stops"][0].scale.x)
+
+
+def test_the_more_sets_overlap_the_fainter_each_is():
+    few, many = (drawn(random_scenario(300, 3, each))["sets"][0].color.a for each in (0.01, 5))
+    assert few > 5 * many > 0
+
+
+@pytest.mark.parametrize(
+    ("text", "shown"), [("Br\u00fccke 2", "Brucke 2"), ("\u4e95\t1", "??1"), (" ", "?")]
+)
+def test_a_text_has_only_glyphs_of_the_font_of_rviz(text, shown):
+    assert draw_text(text, (0, 0, 0), 1).text == shown
+
+
 def test_progress_follows_the_status_on_change_and_at_a_bounded_rate(graph, tmp_path):
     (tmp_path / "nodes.log").touch()  # the graph starts no process that would
     node = BaseNode("planner", namespace=graph.namespace)
@@ -181,9 +213,15 @@ def test_progress_follows_the_status_on_change_and_at_a_bounded_rate(graph, tmp_
     graph.spin(0.5)
     assert (len(heard), len(plans)) == (before, 1)
 
+    graph.publisher(Empty, "redraw").publish(Empty())
+    graph.until(lambda: (len(heard), len(plans)) == (before + 1, 2))
+    assert (heard[-1], plans[-1]) == (heard[-2], plans[-2])
+
     fewer = replace(ROW, sensors=ROW.sensors[1:3])
     publisher.show(fewer, through_sensors(fewer))
     graph.until(lambda: states() == {"missed": [10], "next": [20]})
+    publisher.clear("map")
+    graph.until(lambda: not states() and not checked(plans[-1]))
     publisher.close()
     graph.executor.remove_node(node)
     node.destroy_node()

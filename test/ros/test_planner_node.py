@@ -62,6 +62,16 @@ def warm_planner(graph):
     return planner
 
 
+def test_the_sensors_are_drawn_while_the_route_is_still_being_planned(graph):
+    graph.start("planner_node", time_limit=600)
+    markers = graph.record(MarkerArray, "markers")
+    nodes, sets = scenario_to_ros(random_scenario(200))
+    graph.publisher(SensorNodeArray, "sensor_nodes").publish(nodes)
+    graph.publisher(CommunicationSetArray, "communication_sets").publish(sets)
+    graph.until(lambda: markers)
+    assert {marker.ns for marker in markers[0].markers[1:]} == {"sets", "sensors"}
+
+
 def test_a_file_gives_the_same_route_as_plan_does(graph, config):
     file = config / "scenarios" / "mixed.yaml"
     graph.start("scenario_node", scenario=str(file))

@@ -21,12 +21,11 @@ def test_noise_reaches_odom_but_not_the_radios_or_the_picture(graph):
     goal = graph.send(CollectData, "collect_data", sensor_id="pin")
     assert graph.outcome(goal).result.error_msg == ""
 
-    graph.until(lambda: len(odometry) >= 5 and pictures)
+    graph.until(lambda: len(odometry) >= 5 and len(pictures) > 1)  # repeated, for rviz's Reset
     poses = [message.pose.pose for message in odometry]
     spread = np.ptp([(*xyz(p.position), yaw_from_ros(p.orientation)) for p in poses], axis=0)
     assert (spread > 0).tolist() == [True, True, False, True]
-    (picture,) = pictures
-    for marker in picture.markers:
+    for marker in pictures[-1].markers:
         assert (marker.header.frame_id, xyz(marker.pose.position)) == ("map", (3, 4, 0))
 
     graph.publisher(Twist, "cmd_vel").publish(Twist(linear=vector_to_ros((1, 0))))

@@ -1,5 +1,1 @@
-"""What rviz shows: the plan, the progress of the mission, and the simulated robot."""
-
-from mer_planner.ros.markers.publisher import MarkerPublisher
-
-__all__ = ["MarkerPublisher"]
+"""Drawings for rviz: the plan, the progress of the mission, and the simulated robot."""

@@ -5,70 +5,57 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from visualization_msgs.msg import Marker
 
-from mer_planner.model import Route, Scenario, Tour
+from mer_planner.model import Robot, Route, Scenario, Tour
 from mer_planner.model.bounds import Floats
-from mer_planner.ros.markers.batches import Batch, Colour, serialize
+from mer_planner.ros.markers.batches import Batch, serialize
+from mer_planner.ros.markers.colours import Colour, robot_colour, shaded
 from mer_planner.ros.markers.sets import draw_sets
+from mer_planner.ros.markers.view import View
 
 _SENSOR = (0.45, 0.75, 1.0, 1.0)
-_LINK = (0.75, 0.75, 0.75, 1.0)
-_ROBOTS = (
-    (1.0, 0.55, 0.1, 1.0),
-    (0.85, 0.45, 0.9, 1.0),
-    (0.2, 0.85, 0.8, 1.0),
-    (0.75, 0.85, 0.3, 1.0),
-    (1.0, 0.6, 0.65, 1.0),
-    (0.7, 0.55, 0.4, 1.0),
-)
+_LINK = (0.6, 0.6, 0.6, 1.0)
 # How much lighter each trip of a robot is, in turn.
 _SHADES = (0.0, 0.65, -0.35)
 _DIAMOND = np.array([(1, 0, 0), (0, 1, 0), (-1, 0, 0), (0, -1, 0)])[[0, 1, 1, 2, 2, 3, 3, 0]]
 
 
-def draw_plan(scenario: Scenario, route: Route) -> bytes:
-    """Draw a route and its scenario as a serialized MarkerArray."""
-    dot = dot_size(scenario)
+def draw_plan(scenario: Scenario, route: Route | None) -> bytes:
+    """Draw a scenario, and its route if there is one yet, as a serialized MarkerArray."""
+    view = View.of(scenario)
+    stops = route.stops if route else ()
     places = {sensor.id: sensor.point for sensor in scenario.sensors}
-    links = [(places[name], stop.position) for stop in route.stops for name in stop.sensors]
+    links = [(places[name], stop.position) for stop in stops for name in stop.sensors]
     batches = [
-        *draw_sets(scenario, route, dot / 5),
-        Batch("sensors", Marker.CUBE_LIST, dot, _SENSOR, scenario.positions),
-        Batch("links", Marker.LINE_LIST, dot / 6, _LINK, np.array(links)),
+        *draw_sets(scenario, stops, view),
+        # Well inside the cubes of progress_markers, so that they never show through.
+        Batch("sensors", Marker.CUBE_LIST, view.dot / 2, _SENSOR, scenario.positions),
+        Batch("links", Marker.LINE_LIST, view.line_width / 2, _LINK, np.array(links), -view.pixel),
+        *_draw_bases(scenario.fleet, view),
     ]
-    for robot, trips in route.trips.items():
+    for robot, trips in route.trips.items() if route else ():
         for shade in range(min(len(trips), len(_SHADES))):
-            colour = _shaded(_ROBOTS[robot % len(_ROBOTS)], _SHADES[shade])
-            batches += _draw_tours(trips[shade :: len(_SHADES)], colour, dot)
-    for robot, member in enumerate(route.robots):
-        if ends := member.endpoints:
-            # Robots that share a base show as rings of their colours, the first innermost.
-            rank = sum(other.endpoints == ends for other in route.robots[:robot])
-            outline = np.array(ends)[:, None] + _DIAMOND * dot * (3 + 0.8 * rank)
-            colour = _ROBOTS[robot % len(_ROBOTS)]
-            batches.append(Batch("bases", Marker.LINE_LIST, dot / 2, colour, outline))
+            colour = shaded(robot_colour(robot), _SHADES[shade])
+            batches += _draw_tours(trips[shade :: len(_SHADES)], colour, view)
     return serialize(scenario.frame, batches)
 
 
-def dot_size(scenario: Scenario) -> float:
-    """Choose a size for sensors and stops that suits the sets, or the field if those are tiny."""
-    reach = np.median([sensor.communication_set.reach for sensor in scenario.sensors])
-    spacing = np.ptp(scenario.positions, axis=0).max() / len(scenario.sensors) ** 0.5
-    return float(max(reach / 8, spacing / 30, 0.02))
+def _draw_bases(robots: Sequence[Robot], view: View) -> Iterator[Batch]:
+    for index, robot in enumerate(robots):
+        if ends := robot.endpoints:
+            # Robots that share a base show as rings of their colours, the first innermost.
+            rank = sum(other.endpoints == ends for other in robots[:index])
+            outline = np.array(ends)[:, None] + _DIAMOND * view.pixel * (18 + 5 * rank)
+            yield Batch("bases", Marker.LINE_LIST, 3 * view.pixel, robot_colour(index), outline)
 
 
-def _shaded(colour: Colour, shade: float) -> Colour:
-    """Mix a colour with white, or for a shade below 0 with black."""
-    red, green, blue = (part * (1 - abs(shade)) + max(shade, 0) for part in colour[:3])
-    return (red, green, blue, colour[3])
-
-
-def _draw_tours(tours: Sequence[Tour], colour: Colour, dot: float) -> Iterator[Batch]:
+def _draw_tours(tours: Sequence[Tour], colour: Colour, view: View) -> Iterator[Batch]:
     """Draw tours in one colour. No line joins the end of one to the start of the next."""
     lines = [np.array([stop.position for stop in tour.stops]).reshape(-1, 3) for tour in tours]
     legs = np.vstack([np.stack([line[:-1], line[1:]], axis=1) for line in lines])
-    yield Batch("route", Marker.LINE_LIST, dot / 3, colour, legs)
-    yield Batch("direction", Marker.LINE_LIST, dot / 3, colour, _arrowheads(legs, 1.5 * dot))
-    yield Batch("stops", Marker.SPHERE_LIST, dot, colour, np.vstack(lines))
+    barbs = _arrowheads(legs, 1.3 * view.dot)
+    yield Batch("route", Marker.LINE_LIST, view.line_width, colour, legs)
+    yield Batch("direction", Marker.LINE_LIST, view.line_width, colour, barbs)
+    yield Batch("stops", Marker.SPHERE_LIST, 0.85 * view.dot, colour, np.vstack(lines))
 
 
 def _arrowheads(legs: Floats, size: float) -> Floats:

@@ -8,14 +8,15 @@ from visualization_msgs.msg import Marker
 
 from mer_planner.model import Scenario
 from mer_planner.ros.markers.batches import Batch, serialize
-from mer_planner.ros.markers.plan import dot_size
+from mer_planner.ros.markers.colours import GREEN, RED, YELLOW
+from mer_planner.ros.markers.view import View
 
 # Size in dots, and colour. Each covers the sensor's own cube; those that need attention are larger.
 _STATES = {
-    "to_come": (1.2, (0.9, 0.9, 0.9, 1.0)),
-    "next": (2.0, (1.0, 0.9, 0.1, 1.0)),
-    "collected": (1.2, (0.15, 0.85, 0.3, 1.0)),
-    "missed": (2.0, (1.0, 0.15, 0.15, 1.0)),
+    "to_come": (1.0, (0.9, 0.9, 0.9, 1.0)),
+    "next": (1.6, YELLOW),
+    "collected": (1.0, GREEN),
+    "missed": (1.6, RED),
 }
 
 
@@ -31,7 +32,7 @@ def sensor_states(statuses: Sequence[MissionStatus]) -> dict[str, str]:
 
 def draw_progress(scenario: Scenario, states: dict[str, str]) -> bytes:
     """Draw a cube on each sensor, as a serialized MarkerArray."""
-    dot = dot_size(scenario)
+    dot = View.of(scenario).dot
     each = np.array([states.get(sensor.id, "to_come") for sensor in scenario.sensors])
     batches = (
         Batch(state, Marker.CUBE_LIST, size * dot, colour, scenario.positions[each == state])

@@ -3,10 +3,13 @@
 import time
 from concurrent.futures import Future, ThreadPoolExecutor
 
+from rclpy.publisher import Publisher
+from std_msgs.msg import Empty
 from visualization_msgs.msg import MarkerArray
 
 from mer_planner.model import Route, Scenario
 from mer_planner.ros.base_node import BaseNode
+from mer_planner.ros.markers.batches import serialize
 from mer_planner.ros.markers.plan import draw_plan
 from mer_planner.ros.markers.progress import draw_progress, sensor_states
 from mer_planner.ros.statuses import Statuses, decoded
@@ -18,7 +21,7 @@ _PROGRESS_LOAD = 0.05
 
 
 class MarkerPublisher:
-    """Gives `markers` and `progress_markers`."""
+    """Gives `markers` and `progress_markers`, and gives them again on `redraw`."""
 
     def __init__(self, node: BaseNode, statuses: Statuses) -> None:
         self._markers = node.create_publisher(MarkerArray, "markers", LATCHED)
@@ -31,29 +34,45 @@ class MarkerPublisher:
         self._heard: dict[str, bytes] | None = None
         self._progress_due = 0.0
         self._drawn: tuple[Scenario, dict[str, str]] | None = None
+        self._sent: dict[Publisher, bytes] = {}
+        node.create_subscription(Empty, "redraw", self._send_again, LATCHED)
         self._timer = node.wall_timer(0.05, self._tick)
 
-    def show(self, scenario: Scenario, route: Route) -> None:
-        """Draw a new route."""
+    def show(self, scenario: Scenario, route: Route | None = None) -> None:
+        """Draw a new route, or only the sensors while there is none."""
         if self._plan_drawing is not None:
             self._plan_drawing.cancel()
         self._plan_drawing = self._artist.submit(draw_plan, scenario, route)
         self._scenario, self._heard = scenario, None
+
+    def clear(self, frame: str) -> None:
+        """Remove all that is drawn."""
+        self._plan_drawing = self._progress_drawing = self._scenario = self._drawn = None
+        for publisher in self._sent:
+            self._send(publisher, serialize(frame, []))
 
     def close(self) -> None:
         """Give up the drawing."""
         self._timer.cancel()
         self._artist.shutdown(wait=False, cancel_futures=True)
 
+    def _send(self, publisher: Publisher, drawing: bytes) -> None:
+        self._sent[publisher] = drawing
+        publisher.publish(drawing)
+
+    def _send_again(self, _request: Empty) -> None:
+        for publisher, drawing in self._sent.items():
+            publisher.publish(drawing)
+
     def _tick(self) -> None:
         latest = self._statuses.latest
         if self._plan_drawing is not None and self._plan_drawing.done():
-            self._markers.publish(self._plan_drawing.result())
+            self._send(self._markers, self._plan_drawing.result())
             self._plan_drawing = None
         if self._progress_drawing is not None:
             if self._progress_drawing.done():
                 if drawing := self._progress_drawing.result():
-                    self._progress.publish(drawing)
+                    self._send(self._progress, drawing)
                 self._progress_drawing = None
         elif (
             self._scenario and self._heard is not latest and time.monotonic() >= self._progress_due

@@ -7,12 +7,14 @@ from visualization_msgs.msg import Marker, MarkerArray
 from mer_planner.model.values import Point
 from mer_planner.ros.base_node import BaseNode
 from mer_planner.ros.geometry import point_to_ros, vector_to_ros, yaw_to_ros
-from mer_planner.ros.markers.batches import Colour, colour_to_ros
+from mer_planner.ros.markers.batches import colour_to_ros
+from mer_planner.ros.markers.colours import WHITE, Colour
 from mer_planner.ros.topics import LATCHED
 from mer_planner.simulation import Body
 
 _COLOUR = (1.0, 0.3, 0.75, 1.0)
-_LABEL = (1.0, 1.0, 1.0, 1.0)
+# Seconds. rviz keeps only the newest message of a whole fleet, and forgets all on Reset.
+_REPEAT_PERIOD = 1.0
 
 
 class RobotPublisher:
@@ -26,11 +28,15 @@ class RobotPublisher:
         self._frame = frame
         self._drawn: tuple[Point, float] | None = None
         node.wall_timer(0.05, self._publish_if_moved)
+        node.wall_timer(_REPEAT_PERIOD, self._publish)
 
     def _publish_if_moved(self) -> None:
-        if (pose := (self._body.position, self._body.yaw)) != self._drawn:
-            self._drawn = pose
-            self._publisher.publish(draw_robot(self._body, self._frame, self._name))
+        if (self._body.position, self._body.yaw) != self._drawn:
+            self._publish()
+
+    def _publish(self) -> None:
+        self._drawn = self._body.position, self._body.yaw
+        self._publisher.publish(draw_robot(self._body, self._frame, self._name))
 
 
 def draw_robot(body: Body, frame: str, name: str = "") -> MarkerArray:
@@ -53,7 +59,7 @@ def draw_robot(body: Body, frame: str, name: str = "") -> MarkerArray:
     markers = [part("body", kind, size), part("heading", Marker.ARROW, (1.6, 0.25, 0.25))]
     if name:
         x, y, z = body.position
-        label = part("name", Marker.TEXT_VIEW_FACING, (0.0, 0.0, 1.2), _LABEL)
+        label = part("name", Marker.TEXT_VIEW_FACING, (0.0, 0.0, 1.2), WHITE)
         label.text, label.pose = name, Pose(position=point_to_ros((x, y, z + 2)))
         markers.append(label)
     return MarkerArray(markers=markers)

@@ -8,14 +8,18 @@ from functools import lru_cache
 import numpy as np
 from visualization_msgs.msg import Marker
 
-from mer_planner.model import Ball, Route, Scenario, Sensor
+from mer_planner.model import Ball, Scenario, Sensor, Stop
 from mer_planner.model.bounds import Floats
 from mer_planner.model.shapes import outline, triangles
 from mer_planner.model.values import Point
 from mer_planner.ros.markers.batches import Batch
+from mer_planner.ros.markers.view import View
 
-_SURFACE = (0.45, 0.75, 1.0, 0.25)
-_OUTLINE = (0.45, 0.75, 1.0, 1.0)
+_BLUE = (0.45, 0.75, 1.0)
+# The opacity of an outline and of a surface, where sets do not overlap.
+_OUTLINE, _SURFACE = 0.7, 0.2
+# A screen has 255 steps of each colour, so anything fainter would not show at all.
+_FAINTEST = 0.008
 
 # About how many triangles or lines all sets may have together.
 _BUDGET = 60_000
@@ -29,19 +33,29 @@ _outline = lru_cache(maxsize=10_000)(outline)
 _triangles = lru_cache(maxsize=10_000)(triangles)
 
 
-def draw_sets(scenario: Scenario, route: Route, line_width: float) -> Iterator[Batch]:
+def draw_sets(scenario: Scenario, stops: Sequence[Stop], view: View) -> Iterator[Batch]:
     """Draw the sets' surfaces, or their cuts if the robot keeps to one altitude."""
+    layers = _layers(scenario, view)
     if scenario.fixed_altitude is not None:
         edges = _edges(scenario.sensors, scenario.fixed_altitude)
-        yield Batch("sets", Marker.LINE_LIST, line_width, _OUTLINE, edges)
+        colour = (*_BLUE, max(_OUTLINE / math.sqrt(layers), 0.1))
+        yield Batch("sets", Marker.LINE_LIST, 1.3 * view.pixel, colour, edges, -2 * view.pixel)
         return
+    colour = (*_BLUE, max(_SURFACE / layers, _FAINTEST))
     spheres, others = _sort_balls(scenario.sensors)
     for radius, centres in spheres.items():
-        yield Batch("sets", Marker.SPHERE_LIST, 2 * radius, _SURFACE, np.array(centres))
+        yield Batch("sets", Marker.SPHERE_LIST, 2 * radius, colour, np.array(centres))
     if others:
-        heights = [*scenario.positions[:, 2].tolist(), *(stop.position[2] for stop in route.stops)]
+        heights = [*scenario.positions[:, 2].tolist(), *(stop.position[2] for stop in stops)]
         faces = _faces(others, min(heights), max(heights))
-        yield Batch("sets", Marker.TRIANGLE_LIST, 1.0, _SURFACE, faces)
+        yield Batch("sets", Marker.TRIANGLE_LIST, 1.0, colour, faces)
+
+
+def _layers(scenario: Scenario, view: View) -> float:
+    """Estimate how many sets lie behind each other in the picture. Their opacities add up."""
+    covered = sum(math.pi * sensor.communication_set.reach**2 for sensor in scenario.sensors)
+    _, width, length = sorted(view.high - view.low)
+    return float(max(covered / (width * length), 1.0))
 
 
 def _edges(sensors: Sequence[Sensor], altitude: float) -> Floats:
