@@ -80,11 +80,12 @@ def _grid(view: View) -> Display:
     }
 
 
-def _robot_group(paths: Sequence[Display], name: str, index: int) -> Display:
+def _robot_group(paths: list[Display], name: str, index: int) -> Display:
     """Show a robot's paths as lines of one pixel, which no distance makes thinner."""
     colour = "; ".join(str(round(255 * part)) for part in robot_colour(index)[:3])
-    displays = [copy.deepcopy(path) | {"Color": colour, "Line Style": "Lines"} for path in paths]
+    displays = copy.deepcopy(paths)
     for display in displays:
+        display.update({"Color": colour, "Line Style": "Lines"})
         display.pop("Offset", None)
         if name:
             display["Topic"]["Value"] = f"{name}/{display['Topic']['Value']}"

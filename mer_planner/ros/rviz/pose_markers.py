@@ -40,11 +40,12 @@ def draw_robots(view: View, frame: str, poses: Mapping[str, Pose | None]) -> byt
 
 
 def _draw_robot(view: View, pose: Pose, index: int) -> Iterator[Batch]:
-    position, yaw, lift = xyz(pose.position), yaw_from_ros(pose.orientation), _LIFT * view.pixel
+    x, y, z = xyz(pose.position)
+    yaw, lift = yaw_from_ros(pose.orientation), _LIFT * view.pixel
 
     def placed(shape: NDArray[np.complex128]) -> Floats:
         shape = shape * view.pixel
-        return np.column_stack([shape.real, shape.imag, np.zeros(len(shape))]) + position
+        return np.column_stack([x + shape.real, y + shape.imag, np.full(len(shape), z)])
 
     yield Batch("robots", Marker.LINE_STRIP, 3 * view.pixel, WHITE, placed(_RING), lift)
     if math.isfinite(yaw):
