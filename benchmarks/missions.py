@@ -1,27 +1,26 @@
-"""Drive planned routes with the follower's mission and driver in the simulator, without ROS.
+"""Drive planned routes with the follower's mission in a simulated world, without ROS.
 
-Exits with 1 if a sensor is missed, or a noiseless mission is more than 3% off its planned energy.
+Exits with 1 if a sensor that works is lost, a robot is stranded or moves while it is held, or a
+noiseless mission is more than 3% off its planned energy.
 """
 
 import argparse
 import math
 import random
 import sys
+import tempfile
+from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
 from typing import NamedTuple
 
 from measuring import mean, print_header, print_row
+from mission_world import INCIDENTS, NAV2_INCIDENTS, Conditions, Incident, Noise, World
+from simulated_nav2 import Wall, length, shortest_path
 
 from mer_planner import Route, Scenario, plan
-from mer_planner.mission import (
-    DirectDriver,
-    Itinerary,
-    Limits,
-    Mission,
-    MissionSettings,
-    Pose,
-    Reply,
-    State,
-)
 from mer_planner.model import (
     Ball,
     CommunicationSet,
@@ -32,157 +31,177 @@ from mer_planner.model import (
     Robot,
     Sensor,
 )
-from mer_planner.simulation import Body, Locator, Radios, Transfer
 
-STEP = 0.1  # as in simulator_node
-LONGEST_MISSION = 3600.0
 MOST_ENERGY_ERROR = 0.03
-
-
-class Faults(NamedTuple):
-    position_noise: float = 0.0
-    yaw_noise: float = 0.0
-    slip: float = 0.0
-    drop_rate: float = 0.0
+RESERVE = 0.2
+KINDS = ("Rover", "Drone", "Rover with Nav2")
 
 
 class Result(NamedTuple):
-    sensors: int
-    missed: int
-    retries: int
+    counts: Counter[str]
+    lowest_charge: float
     energy_error: float
     complaint: str
 
 
-class Link:
-    """The mission's radio. Only a transfer that got through counts as collected."""
-
-    exists = True
-
-    def __init__(self, sensors: dict[str, Sensor], radios: Radios) -> None:
-        self.requests = 0
-        self.energies: dict[str, float] = {}
-        self._sensors = sensors
-        self._radios = radios
-        self._transfer: Transfer | None = None
-
-    def request(self, sensor_id: str) -> None:
-        self.requests += 1
-        self._transfer = self._radios.transfer(self._sensors[sensor_id])
-
-    def reply(self) -> Reply | None:
-        if self._transfer is None or not self._transfer.done:
-            return None
-        return Reply(not self._transfer.failure, self._transfer.failure)
-
-    def cancel(self) -> None:
-        self._transfer = None
-
-    def advance(self, body: Body) -> None:
-        if (transfer := self._transfer) is None or transfer.done:
-            return
-        transfer.advance(body, STEP)
-        if transfer.done and not transfer.failure:
-            sensor = transfer.sensor
-            self.energies[sensor.id] = sensor.radio.energy(math.dist(sensor.point, body.position))
-
-
-def random_set(chance: random.Random, dimension: int) -> CommunicationSet:
-    size, kind = chance.uniform(1.5, 4), chance.randrange(4)
+def random_set(rng: random.Random, dimension: int) -> CommunicationSet:
+    size, kind = rng.uniform(1.5, 4), rng.randrange(4)
     if kind == 0:
         return Ball(size)
     if kind == 1:
-        direction = [chance.gauss(0, 1) for _ in range(dimension)]
-        return Cone(size + 1, direction, chance.uniform(20, 60))
-    axes = chance.choice((2, dimension))  # two make a footprint
+        direction = [rng.gauss(0, 1) for _ in range(dimension)]
+        return Cone(size + 1, direction, rng.uniform(20, 60))
+    axes = rng.choice((2, dimension))  # two make a footprint
     if kind == 2:
-        semi_axes = [size * chance.uniform(0.5, 1) for _ in range(axes)]
-        pitch = chance.uniform(-45, 45) if axes == 3 else 0
-        return Ellipsoid(semi_axes, chance.uniform(0, 180), pitch)
+        semi_axes = [size * rng.uniform(0.5, 1) for _ in range(axes)]
+        pitch = rng.uniform(-45, 45) if axes == 3 else 0
+        return Ellipsoid(semi_axes, rng.uniform(0, 180), pitch)
     vertices = [
-        [
-            sign * size * chance.uniform(0.7, 1) * (i == axis) + chance.gauss(0, 0.1)
-            for i in range(axes)
-        ]
+        [sign * size * rng.uniform(0.7, 1) * (i == axis) + rng.gauss(0, 0.1) for i in range(axes)]
         for axis in range(axes)
         for sign in (-1, 1)
     ]
     return Polytope(vertices)
 
 
-def random_network(seed: int, flies: bool) -> Scenario:
-    chance = random.Random(seed)
-    count = chance.randint(5, 20)
-    side = chance.uniform(3, 8) * count**0.5
+def random_network(rng: random.Random, kind: str) -> Scenario:
+    flies = kind == "Drone"
+    count = rng.randint(5, 20)
+    side = rng.uniform(3, 8) * count**0.5
     sensors = [
         Sensor(
             str(number),
-            [chance.uniform(0, side), chance.uniform(0, side)] + [chance.uniform(5, 12)] * flies,
-            random_set(chance, 3 if flies else 2),
-            Radio(distance_coefficient=10 ** chance.uniform(-3, 0)),
-            dwell=chance.uniform(0, 2),
+            [rng.uniform(0, side), rng.uniform(0, side)] + [rng.uniform(5, 12)] * flies,
+            random_set(rng, 3 if flies else 2),
+            Radio(distance_coefficient=10 ** rng.uniform(-3, 0)),
+            dwell=rng.uniform(0, 2),
         )
         for number in range(count)
     ]
-    margin = chance.uniform(0.1, 0.3)
+    margin = rng.uniform(0.3, 0.4) if "Nav2" in kind else rng.uniform(0.1, 0.3)
     return Scenario(sensors, Robot(start=(0, 0), altitude=(1, 15) if flies else 0, margin=margin))
 
 
-def drive(scenario: Scenario, route: Route, flies: bool, faults: Faults, seed: int) -> Result:
-    sensors = {sensor.id: sensor for sensor in scenario.sensors}
-    body = Body(route.stops[0].position, flies, slip=faults.slip, seed=seed)
-    locator = Locator(faults.position_noise, faults.yaw_noise, seed)
-    link = Link(sensors, Radios(faults.drop_rate, seed))
-    driver = DirectDriver("drone" if flies else "rover", Limits())
-    mission = Mission(driver, link, MissionSettings(), sensors=sensors.get)
-    mission.start(route=Itinerary.of(route))
-    now = length = 0.0
-    while mission.running and now < LONGEST_MISSION:
-        mission.update(now, Pose(*locator.locate(body), body.speed))
-        body.command(driver.velocity[:3], driver.velocity.turn)
-        before = body.position
-        body.advance(STEP)
-        link.advance(body)
-        now, length = now + STEP, length + math.dist(before, body.position)
-
-    energy = scenario.robot.energy_per_meter * length + sum(link.energies.values())
-    missed = len(sensors) - len(link.energies)
-    complaint = ""
-    if missed or mission.state is not State.SUCCEEDED:
-        reasons = {o.sensor_id: o.reason for o in mission.outcomes.values() if not o.collected}
-        complaint = f"seed {seed}: {mission.state.name} {mission.hold_reason} {reasons}"
-    retries = link.requests - len(sensors)
-    return Result(len(sensors), missed, retries, energy / route.energy.total - 1, complaint)
+def random_walls(rng: random.Random, scenario: Scenario) -> list[Wall]:
+    side, walls = float(scenario.positions.max()), []
+    for _ in range(rng.randint(0, 4)):
+        x, y, half = rng.uniform(0, side), rng.uniform(0, side), rng.uniform(0.1, 0.35) * side
+        heading = rng.uniform(0, math.pi)
+        dx, dy = half * math.cos(heading), half * math.sin(heading)
+        walls.append(((x - dx, y - dy, 0.0), (x + dx, y + dy, 0.0)))
+    return walls
 
 
-def print_results(name: str, results: list[Result]) -> None:
-    sensors, missed, retries, errors, _ = zip(*results, strict=True)
-    shares = (f"{error:+.2%}" for error in (mean(errors), max(errors, key=abs)))
-    print_row(name, len(results), sum(sensors), sum(missed), sum(retries), *shares)
+def random_conditions(
+    rng: random.Random, kind: str, scenario: Scenario, route: Route, noise: Noise
+) -> Conditions:
+    with_nav2 = "Nav2" in kind
+    incidents = []
+    for _ in range(rng.randint(1, 6)):
+        start = rng.uniform(0, route.length * (1.5 if with_nav2 else 3))
+        what = rng.choice(NAV2_INCIDENTS if with_nav2 else INCIDENTS)
+        longest = 5 if what in ("pause", "restart", "no pose") else 150
+        incidents.append(Incident(what, start, start + longest ** rng.random()))
+    return Conditions(
+        noise,
+        incidents,
+        random_walls(rng, scenario) if with_nav2 else None,
+        rng.uniform(1, 1.3),
+        frozenset(sensor.id for sensor in scenario.sensors if rng.random() < 0.02),
+    )
+
+
+def with_battery(
+    rng: random.Random, scenario: Scenario, route: Route, conditions: Conditions
+) -> Scenario:
+    """Give it a battery that truly covers a trip to any one sensor, and not much more."""
+    base, walls = route.stops[0].position, conditions.walls or []
+    places = [*(stop.position for stop in route.stops), *(s.point for s in scenario.sensors)]
+    farthest = max(length(shortest_path(walls, base, place)) for place in places)
+    joules = 2 * farthest * conditions.drain_factor * rng.uniform(1.15, 2) / (1 - RESERVE)
+    return replace(scenario, robot=replace(scenario.robot, battery=joules, reserve=RESERVE))
+
+
+def drive(kind: str, noise: Noise, has_incidents: bool, seed: int) -> Result:
+    rng = random.Random(seed)
+    scenario = random_network(rng, kind)
+    route, conditions = plan(scenario, seed=seed, iteration_limit=200), Conditions(noise)
+    if has_incidents:
+        conditions = random_conditions(rng, kind, scenario, route, noise)
+        if rng.random() < 0.5:
+            scenario = with_battery(rng, scenario, route, conditions)
+            route = plan(scenario, seed=seed, iteration_limit=200)
+    with tempfile.TemporaryDirectory() as folder:
+        world = World(scenario, route, conditions, seed, Path(folder, "journal.jsonl"))
+        world.run()
+
+    mission, counts, collected = world.mission, world.counts, world.link.energies
+    lost = world.sensors.keys() - collected.keys() - conditions.dead
+    counts.update(sensors=len(world.sensors), dead=len(conditions.dead), lost=len(lost))
+    counts.update(retries=world.link.requests - len(world.sensors))
+    counts["stranded"] += not (mission.state.finished and world.is_home)
+    energy = scenario.robot.spends(world.length, 0) + sum(collected.values())
+    error = energy / route.energy.total - 1
+    complaints = [name for name in ("lost", "stranded", "moved while held") if counts[name]]
+    if not any(noise) and not has_incidents and abs(error) > MOST_ENERGY_ERROR:
+        complaints.append(f"{error:+.2%} off the planned energy")
+    reasons = {o.sensor_id: o.reason for o in mission.outcomes.values() if o.sensor_id in lost}
+    story = (
+        f"{kind}, seed {seed}: {complaints} {mission.state.name} {mission.hold_reason} {reasons}"
+    )
+    return Result(counts, world.lowest, error, story if complaints else "")
+
+
+def total(results: list[Result]) -> Counter[str]:
+    return sum((result.counts for result in results), Counter())
+
+
+def measure_energy(pool: ProcessPoolExecutor, count: int, noise: Noise) -> list[Result]:
+    print_header("Missions", "Count", "Sensors", "Lost", "Retries", "Energy, mean", "Energy, worst")
+    everything = []
+    for first, kind in enumerate(KINDS[:2]):
+        for name, each in (("noiseless", Noise()), ("with noise", noise)):
+            results = list(pool.map(partial(drive, kind, each, False), range(first, count, 2)))
+            counts, errors = total(results), [result.energy_error for result in results]
+            shares = (f"{error:+.2%}" for error in (mean(errors), max(errors, key=abs)))
+            figures = (counts[key] for key in ("sensors", "lost", "retries"))
+            print_row(f"{kind}, {name}", len(results), *figures, *shares)
+            everything += results
+    return everything
+
+
+def measure_incidents(pool: ProcessPoolExecutor, seeds: range, noise: Noise) -> list[Result]:
+    groups = dict(zip(KINDS, (seeds[::4], seeds[1::4], [*seeds[2::4], *seeds[3::4]]), strict=True))
+    results = {
+        kind: list(pool.map(partial(drive, kind, noise, True), group, chunksize=10))
+        for kind, group in groups.items()
+    }
+    print_header("", *KINDS)
+    print_row("Missions", *map(len, results.values()))
+    totals = list(map(total, results.values()))
+    rows = ("sensors", "dead", *NAV2_INCIDENTS, "battery turn", "lost", "stranded")
+    for row in (*rows, "moved while held"):
+        print_row(row.capitalize(), *(counts[row] for counts in totals))
+    lowest = (min(result.lowest_charge for result in each) for each in results.values())
+    print_row("Lowest charge", *(f"{share:.1%}" for share in lowest))
+    return [result for each in results.values() for result in each]
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--missions", type=int, default=200, help="half of them by drones")
-    for field, default in Faults(0.03, 0.03, 0.2, 0.1)._asdict().items():
+    parser.add_argument("--missions", type=int, default=10_000, help="with incidents")
+    parser.add_argument("--first-seed", type=int, default=0, help="of those")
+    parser.add_argument("--energy-missions", type=int, default=200, help="without incidents")
+    for field, default in Noise(0.03, 0.03, 0.2, 0.1)._asdict().items():
         parser.add_argument(f"--{field.replace('_', '-')}", type=float, default=default)
     arguments = parser.parse_args()
-    faults = Faults(*(getattr(arguments, field) for field in Faults._fields))
+    noise = Noise(*(getattr(arguments, field) for field in Noise._fields))
 
-    print_header(
-        "Missions", "Count", "Sensors", "Missed", "Retries", "Energy, mean", "Energy, worst"
-    )
-    complaints = []
-    for flies, name in enumerate(("Rover", "Drone")):
-        noisy, noiseless = [], []
-        for seed in range(flies, arguments.missions, 2):
-            scenario = random_network(seed, bool(flies))
-            route = plan(scenario, seed=seed, iteration_limit=1000)
-            noisy.append(drive(scenario, route, bool(flies), faults, seed))
-            noiseless.append(drive(scenario, route, bool(flies), Faults(), seed))
-            if abs(error := noiseless[-1].energy_error) > MOST_ENERGY_ERROR:
-                complaints.append(f"seed {seed}: {error:+.2%} off the planned energy")
-        print_results(f"{name}, noiseless", noiseless)
-        print_results(f"{name}, with faults", noisy)
-        complaints += [result.complaint for result in noisy + noiseless if result.complaint]
-    sys.exit("\n".join(complaints) or None)
+    with ProcessPoolExecutor() as pool:
+        results = []
+        if arguments.energy_missions:
+            results += measure_energy(pool, arguments.energy_missions, noise)
+        if arguments.missions:
+            seeds = range(arguments.first_seed, arguments.first_seed + arguments.missions)
+            results += measure_incidents(pool, seeds, noise)
+    sys.exit("\n".join(result.complaint for result in results if result.complaint) or None)

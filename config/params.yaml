@@ -35,6 +35,7 @@
     collect_timeout: 10.0         # on top of the stop's dwell
     collect_attempts: 3           # from one point
     alternative_stops: 4          # other points to try when a stop cannot be reached
+    retry_rounds: 1               # more visits to missed sensors before going home
     stop_on_failure: false        # true ends the mission at the first missed sensor
     replan_timeout: 30.0
     dwell: 0.0                    # at each pose of a plain path
@@ -44,7 +45,8 @@
     charged_share: 0.99           # how full battery_state must be for the next trip
     battery_timeout: 10.0         # without a battery_state, before the robot turns home
     # The pose
-    pose_source: odom             # or pose, or pose_with_covariance
+    pose_source: auto             # odom, and with Nav2 also tf. Or odom, tf, pose, pose_with_covariance
+    base_frame: base_link         # the robot's frame, in tf and in a TwistStamped
     pose_timeout: 0.5
     transform_timeout: 1.0
     # Driving
@@ -57,10 +59,9 @@
     max_turn_acceleration: 3.0
     progress_timeout: 10.0        # without progress, before a point is given up
     enable_stamped_cmd_vel: false
-    base_frame: base_link         # of a TwistStamped
     # With driver nav2
     nav2_goal_tolerance: 0.25     # the xy_goal_tolerance that Nav2 runs with
-    nav2_timeout: 10.0            # of silence on a goal, before it is given up
+    nav2_timeout: 10.0            # of silence on a goal, before it is sent again
 
 # /**/scenario_node:
 #   ros__parameters:

@@ -27,6 +27,10 @@ class Alternatives:
         """Whether the sensor is heard from there, with room to spare."""
         return bool(self._depths(np.array([point]))[0] >= self._least_depth)
 
+    def contains(self, point: Point) -> bool:
+        """Whether the point is in the set at all."""
+        return bool(self._depths(np.array([point]))[0] >= 0)
+
     def deeper(self, stop: Point) -> Point:
         """Go half way to the middle of the set. The sensor itself may well stand in the middle."""
         points = np.vstack([stop, self._grid])

@@ -1,6 +1,7 @@
 """Bringing the robot to a standstill at one point."""
 
 from collections import deque
+from collections.abc import Callable
 from statistics import fmean
 
 from mer_planner.mission.driving import Arrival, Driver, Pose, distance
@@ -16,12 +17,21 @@ _MOST_DRIVES = 4
 class Approach:
     """Drives to `goal`, lets the robot come to rest, and drives again if it is too far off."""
 
-    def __init__(self, driver: Driver, goal: Point, tolerance: float, still_speed: float) -> None:
+    def __init__(
+        self,
+        driver: Driver,
+        goal: Point,
+        tolerance: float,
+        still_speed: float,
+        is_good_enough: Callable[[Pose], bool],
+    ) -> None:
+        """`is_good_enough` judges a place that is beyond the tolerance."""
         self.goal = goal
         self.driving = True
         self._driver = driver
         self._tolerance = tolerance
         self._still_speed = still_speed
+        self._is_good_enough = is_good_enough
         self._drives = 0
         self._resting: deque[Point] = deque(maxlen=_POSES_TO_AVERAGE)
         self._still_for = self._unsettled_for = 0.0
@@ -58,7 +68,7 @@ class Approach:
         x, y, z = map(fmean, zip(*self._resting, strict=True))  # a single pose is noisy
         mean = pose._replace(position=(x, y, z))
         off = distance(mean, self.goal, can_climb=self._driver.can_climb)
-        if off <= self._tolerance:
+        if off <= self._tolerance or self._is_good_enough(mean):
             self._drives, self._unsettled_for = 0, 0.0
             return Arrival(True)
         if len(self._resting) < _POSES_TO_AVERAGE:

@@ -4,14 +4,10 @@ import math
 from typing import NamedTuple
 
 from mer_planner.mission.settings import MissionSettings
-from mer_planner.model import Robot
-from mer_planner.model.values import Point
 
 # Shares of the battery. Many gauges count in whole percent, so thirst shows only after a while.
 GAUGE_STEP = 0.01
 _ENOUGH_TO_JUDGE = 0.1
-# Metres. Shorter steps would add up the noise of the poses.
-_STRIDE = 0.5
 
 
 class Reading(NamedTuple):
@@ -36,10 +32,7 @@ class Battery:
         self._settings = settings
         self._latest: Reading | None = None
         self._measured_at = self._lowest = -math.inf
-        # What the plan's costs make of the way so far, and its last stride.
-        self._planned = self._stride = 0.0
-        self._stride_start: Point | None = None
-        self._goal: Point | None = None
+        self._planned = 0.0  # what the plan's costs make of the way so far
         # Each is a share that was read, and what had been planned by then.
         self._last: tuple[float, float] | None = None
         self._peak: tuple[float, float] | None = None
@@ -50,7 +43,7 @@ class Battery:
         if self._last is None:
             return None
         share, planned = self._last
-        return share - self.thirst * (self._planned + self._stride - planned)
+        return share - self.thirst * (self._planned - planned)
 
     @property
     def is_charged(self) -> bool:
@@ -75,7 +68,7 @@ class Battery:
         if reading.share is None:
             return
         self._measured_at = reading.time
-        self._last = reading.share, self._planned + self._stride
+        self._last = reading.share, self._planned
         if self._peak is None or reading.share > self._peak[0]:
             self._peak, self._lowest = self._last, reading.share
         # Only a new low tells of thirst: a dock may charge the robot before it has come to rest.
@@ -83,22 +76,13 @@ class Battery:
             self._lowest = reading.share
             self._judge(self._peak[0] - reading.share, self._last[1] - self._peak[1])
 
-    def travel(self, robot: Robot, position: Point, goal: Point | None, stood: float) -> None:
-        """Note where the robot is and is bound for, and the seconds it has just stood at a stop."""
-        if robot.battery is None:
-            return
-        length = math.dist(self._stride_start or position, position)
-        self._planned += robot.spends(0, stood) / robot.battery
-        self._stride = robot.spends(length, 0) / robot.battery
-        # A stride ends with the leg, so that it cuts no corner.
-        if self._stride_start is None or length >= _STRIDE or goal != self._goal:
-            self._planned, self._stride = self._planned + self._stride, 0.0
-            self._stride_start, self._goal = position, goal
+    def spend(self, share: float) -> None:
+        """Count what the last step should have taken, by the plan's costs."""
+        self._planned += share
 
     def interrupt(self) -> None:
-        """Measure afresh from here on, since the robot may be carried or charged meanwhile."""
-        self._planned, self._stride = self._planned + self._stride, 0.0
-        self._stride_start = self._peak = None
+        """Measure afresh from here on, since the robot may be charged meanwhile."""
+        self._peak = None
 
     def begin_trip(self) -> None:
         """Forget the thirst, so that one gust or one bad reading does not ground the robot."""

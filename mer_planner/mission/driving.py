@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from enum import Enum, auto
 from typing import Literal, NamedTuple, Protocol
 
 from mer_planner.mission.estimate import Estimate, moved, offset, rotated
@@ -57,11 +58,21 @@ class Limits:
     progress_timeout: float = 10.0
 
 
+class Fault(Enum):
+    """What a failed drive is due to."""
+
+    GOAL = auto()  # another goal may do
+    ROBOT = auto()  # or its software: no goal will do until that is mended
+    NO_PATH = auto()  # the goal may be walled in, or the robot
+    NO_PROGRESS = auto()  # the way may be blocked, or the robot stuck
+
+
 class Arrival(NamedTuple):
     """How a drive ended: at the goal, or given up for a reason."""
 
     reached: bool
     reason: str = ""
+    fault: Fault = Fault.GOAL
 
 
 class Driver(Protocol):
@@ -74,6 +85,14 @@ class Driver(Protocol):
     @property
     def least_tolerance(self) -> float:
         """How far off a goal it may stop, however small a tolerance it is given."""
+
+    @property
+    def hold_reason(self) -> str:
+        """What the drive is waiting for, or nothing."""
+
+    @property
+    def distance_remaining(self) -> float:
+        """The length of its way to the goal, around obstacles. Zero if it does not know."""
 
     def drive(self, pose: Pose, goal: Point, tolerance: float, elapsed: float) -> Arrival | None:
         """Move on towards `goal`, `elapsed` seconds after the last call. None while under way.
@@ -94,7 +113,8 @@ def distance(pose: Pose, goal: Point, *, can_climb: bool) -> float:
 class DirectDriver:
     """Drives straight legs by setting `velocity`: a rover turns and rolls, a drone slides."""
 
-    least_tolerance = 0.0
+    least_tolerance = distance_remaining = 0.0
+    hold_reason = ""
 
     def __init__(self, vehicle: Vehicle, limits: Limits) -> None:
         self.can_climb = vehicle == "drone"
@@ -128,7 +148,8 @@ class DirectDriver:
         if short <= tolerance and headway.stuck_for(_LAST_TRY):
             return Arrival(True)
         if headway.stuck_for(timeout := self._limits.progress_timeout):
-            return Arrival(False, f"no progress for {timeout:g} s, {short:.3g} m from the goal")
+            reason = f"no progress for {timeout:g} s, {short:.3g} m from the goal"
+            return Arrival(False, reason, Fault.NO_PROGRESS)
 
         speed = _approach(
             min(estimated, measured + doubt), _GAIN, self._limits.max_acceleration, elapsed

@@ -46,12 +46,16 @@ def changes(old: Progress, new: Progress) -> Entry:
     entry: Entry = {}
     if new.state is not old.state:
         entry["state"] = new.state.name.lower()
-    for key in ("stop_index", "outdated", "homing", "at_base", "trips_made"):
+    for key in ("stop_index", "outdated", "homing", "at_base", "trips_made", "detour"):
         if getattr(new, key) != getattr(old, key):
             entry[key] = getattr(new, key)
     for key in ("route", "itinerary"):
         if getattr(new, key) is not getattr(old, key):
             entry[key] = _from_itinerary(getattr(new, key))
+    if new.failed_visits != old.failed_visits:
+        names = old.failed_visits | new.failed_visits
+        counts = ((name, new.failed_visits.get(name, 0)) for name in names)
+        entry["failed_visits"] = {n: c for n, c in counts if c != old.failed_visits.get(n, 0)}
     if retried := [name for name in old.outcomes if name not in new.outcomes]:
         entry["retried"] = retried
     if added := [o for name, o in new.outcomes.items() if o is not old.outcomes.get(name)]:
@@ -115,6 +119,11 @@ def _apply(entry: Entry, record: Record) -> None:
         0 <= progress.stop_index <= len(progress.itinerary.stops)
     ):
         raise InputError(f"there is no stop {progress.stop_index!r}")
+    progress.detour = number("detour", entry.get("detour", progress.detour), 0)
+    for name, count in entry.get("failed_visits", {}).items():
+        progress.failed_visits[name] = int(number("failed_visits", count, 0))
+        if not count:
+            del progress.failed_visits[name]
     for name in entry.get("retried", ()):
         del progress.outcomes[name]
     for outcome in (Outcome(**fields) for fields in entry.get("outcomes", ())):

@@ -78,6 +78,11 @@ class Itinerary:
         return self.robot is not None and self.robot.battery is not None
 
     @property
+    def is_plain_path(self) -> bool:
+        """Whether it is only points to drive through, with no sensors and no base."""
+        return self.robot is None and not self.sensors
+
+    @property
     def _bounds(self) -> tuple[int, ...]:
         return (0, *self.trip_starts, len(self.stops))
 

@@ -92,4 +92,6 @@ class Journal:
 
 
 def _copy(progress: Progress) -> Progress:
-    return replace(progress, outcomes=dict(progress.outcomes))
+    return replace(
+        progress, outcomes=dict(progress.outcomes), failed_visits=dict(progress.failed_visits)
+    )

@@ -8,7 +8,7 @@ from mer_planner.mission.driving import Driver, Pose
 from mer_planner.mission.endurance import SILENT
 from mer_planner.mission.itinerary import Itinerary
 from mer_planner.mission.pilot import Pilot
-from mer_planner.mission.progress import Outcome, Progress, State
+from mer_planner.mission.progress import RECALLED, Outcome, Progress, State
 from mer_planner.mission.replanning import Replanner
 from mer_planner.mission.settings import MissionSettings
 from mer_planner.mission.visit import Collector
@@ -31,13 +31,17 @@ class Mission:
         settings: MissionSettings,
         sensors: Callable[[str], Sensor | None] = lambda _: None,
         replanner: Replanner | None = None,
+        log: Callable[[str], None] = lambda _: None,
     ) -> None:
-        """`sensors` looks up a sensor by id, so that other points of its set can be tried."""
+        """`sensors` looks up a sensor by id, so that other points of its set can be tried.
+
+        `log` is told of each drive that fails.
+        """
         self.progress: Progress | None = None
         self.hold_reason = ""
         self._driver = driver
         self._autostart = settings.autostart
-        self._pilot = Pilot(driver, collector, settings, sensors, replanner)
+        self._pilot = Pilot(driver, collector, settings, sensors, replanner, log)
         self._recovered = self._has_driven = False
         self._now = -math.inf
         self._last_update: float | None = None
@@ -65,6 +69,11 @@ class Mission:
         return self.progress.outcomes if self.progress else {}
 
     @property
+    def warning(self) -> str:
+        """The last failure to drive, until a goal is reached."""
+        return self._pilot.navigator.warning if self.running else ""
+
+    @property
     def tolerance(self) -> float:
         """How far from a stop the robot may stand."""
         return self._pilot.tolerance(self.progress.route.margin if self.progress else 0.0)
@@ -78,7 +87,10 @@ class Mission:
         if progress and route == progress.route:
             return
         route.check_heights(can_climb=self._driver.can_climb)
-        if progress and state.under_way:
+        if progress and progress.homing == RECALLED:
+            progress.route = route
+            self._pilot.recall(progress, self._position)
+        elif progress and state.under_way:
             progress.change_route(route)
             self._pilot.forget_request()
             self._recovered = False
@@ -139,11 +151,14 @@ class Mission:
         self._switch(State.PAUSED, reason)
 
     def resume(self) -> None:
-        """Go on after a pause, or set out on the next trip after a recharge."""
+        """Go on after a pause or a recharge, or go back for the sensors that were missed."""
         if self.state is State.PAUSED:
             self._go_on(self._known())
+        elif self.state is State.PARTIAL and self._known().retry(self._known().missed):
+            self._known().failed_visits.clear()
+            self._switch(State.DRIVING)
         elif self.state is not State.RECHARGING:
-            raise InputError("there is no paused or recharging mission to resume")
+            raise InputError("there is no paused, recharging or partial mission to resume")
         elif self._known().route.has_battery and self._pilot.battery.is_silent(self._now):
             raise InputError(f"{SILENT}: mend that, or restart the follower to go by the plan")
         else:
@@ -154,6 +169,14 @@ class Mission:
         if not self.under_way:
             raise InputError("there is no mission to cancel")
         self._end(State.CANCELED)
+
+    def return_home(self) -> None:
+        """Drive to the base from any state, and leave what is not collected for a `resume`."""
+        if self.progress is None or self.progress.route.is_plain_path:
+            raise InputError("there is no route with a base to return to")
+        self._pilot.recall(self.progress, self._position)
+        self._recovered = False
+        self._switch(State.DRIVING)
 
     def hold(self, reason: str) -> None:
         """Stand still until the next good pose."""
@@ -168,17 +191,20 @@ class Mission:
     def update(self, now: float, pose: Pose) -> None:
         """Act on a new pose, at `now` seconds."""
         progress, self._now = self.progress, now
-        if progress and progress.state is State.RECHARGING:
+        if progress is None:
+            return
+        if not (doubt := _doubt(pose, progress.route.frame)):
+            self._position = pose.position
+        if progress.state is State.RECHARGING:
             self._recharge(progress, now)
-        elif progress and self.running:
-            if doubt := _doubt(pose, progress.route.frame):
-                self.hold(doubt)
-            else:
-                self._drive(progress, now, pose)
+        elif doubt:
+            self.hold(doubt)
+        elif self.running:
+            self._drive(progress, now, pose)
 
     def _drive(self, progress: Progress, now: float, pose: Pose) -> None:
         elapsed = 0.0 if self._last_update is None else max(0.0, now - self._last_update)
-        self._position, self._recovered, self._last_update = pose.position, False, now
+        self._recovered, self._last_update = False, now
         state, reason = self._pilot.update(progress, now, pose, elapsed)
         if state.running:
             progress.state, self.hold_reason = state, reason
@@ -240,8 +266,7 @@ class Mission:
 
     def _switch(self, state: State, reason: str = "") -> None:
         """Enter a state with the robot stopped and the radio quiet."""
-        self._pilot.halt()
-        self._pilot.battery.interrupt()
+        self._pilot.interrupt()
         self._known().state, self.hold_reason, self._last_update = state, reason, None
 
 

@@ -10,6 +10,8 @@ from mer_planner.mission.itinerary import Itinerary
 from mer_planner.model import Stop
 from mer_planner.model.values import Point
 
+RECALLED = "the robot was called home"
+
 
 class State(Enum):
     """Where a mission stands."""
@@ -62,6 +64,8 @@ class Progress:
         homing: Why the robot is returning before the end of its trip, or nothing.
         at_base: Whether it waits for a recharge, paused or not.
         trips_made: How many trips have ended with such a wait.
+        failed_visits: How often each sensor was visited in vain.
+        detour: The metres by which the legs since the base were longer than straight lines.
     """
 
     route: Itinerary
@@ -73,6 +77,8 @@ class Progress:
     homing: str = ""
     at_base: bool = False
     trips_made: int = 0
+    failed_visits: dict[str, int] = field(default_factory=dict)
+    detour: float = 0.0
 
     @property
     def trip(self) -> int:
@@ -91,6 +97,11 @@ class Progress:
         return ends[1] if ends else self.itinerary.stops[-1].position
 
     @property
+    def stops_behind(self) -> tuple[Stop, ...]:
+        """The stops of this trip before the current one."""
+        return self.itinerary.stops[(0, *self.itinerary.trip_starts)[self.trip] : self.stop_index]
+
+    @property
     def stops_ahead(self) -> tuple[Stop, ...]:
         """The current stop and all after it."""
         return self.itinerary.stops[self.stop_index :]
@@ -104,6 +115,12 @@ class Progress:
     def missed(self) -> list[str]:
         """The sensors that were given up."""
         return [name for name, outcome in self.outcomes.items() if not outcome.collected]
+
+    @property
+    def revision(self) -> object:
+        """A cheap summary, which changes whenever there is something to record."""
+        place = self.route, self.itinerary, self.stop_index, self.outdated
+        return self.state, place, len(self.outcomes), int(self.detour)
 
     def pending(self, stop: Stop) -> list[str]:
         """List the sensors of a stop that have no outcome yet."""
@@ -121,15 +138,37 @@ class Progress:
                 break
             self.stop_index += 1
 
+    def record(self, outcome: Outcome) -> None:
+        """Take the outcome of a visit."""
+        name = outcome.sensor_id
+        self.outcomes[name] = outcome
+        if not outcome.collected:
+            self.failed_visits[name] = self.failed_visits.get(name, 0) + 1
+
     def give_up(self, sensors: Iterable[str], reason: str, position: Point) -> None:
-        """Count sensors as missed."""
-        self.outcomes.update({name: Outcome(name, False, reason, position) for name in sensors})
+        """Count sensors as missed, without a visit. They get no further round."""
+        for name in sensors:
+            self.outcomes[name] = Outcome(name, False, reason, position)
+            self.failed_visits.pop(name, None)
+
+    def retry(self, sensors: Iterable[str]) -> list[str]:
+        """Put those of the missed `sensors` that are in the route back to be planned."""
+        wanted = set(sensors).intersection(self.missed)
+        retried = [name for name in self.route.sensors if name in wanted]
+        for name in retried:
+            del self.outcomes[name]
+            self.outdated = True
+        return retried
+
+    def begin_retry_round(self, rounds: int) -> list[str]:
+        """Once no sensor is ahead, retry those that have failed in no more than `rounds` visits."""
+        due = [name for name, count in self.failed_visits.items() if count <= rounds]
+        return self.retry(due) if due and not self.sensors_ahead else []
 
     def change_route(self, route: Itinerary) -> None:
-        """Take a new route in mid-mission. Misses get a new chance."""
+        """Take a new route in mid-mission. Missed sensors are tried again."""
         self.route, self.outdated = route, True
-        for name in set(self.missed).intersection(route.sensors):
-            del self.outcomes[name]
+        self.retry(self.missed)
 
     def switch_to(self, itinerary: Itinerary) -> None:
         """Drive on by another itinerary, without going to its start."""
@@ -145,6 +184,16 @@ class Progress:
         home = Stop(self.home)
         self.itinerary = self.route.with_trips([(Stop(start), home), (home,)])
         self.stop_index, self.outdated = 1, True
+
+    def recall(self, position: Point) -> None:
+        """Give up all that is left, and end the mission with the way to the base."""
+        self.give_up(self.sensors_ahead, RECALLED, position)
+        self.failed_visits.clear()
+        # The stops behind stay, because the charge that is left may be worked out from them.
+        stops = (*self.stops_behind, Stop(position), Stop(self.home))
+        self.itinerary, self.stop_index = self.itinerary.with_trips([stops]), len(stops) - 1
+        self.outdated = self.at_base = False
+        self.homing = RECALLED
 
     def drop_next_trips(self) -> None:
         """Make the trip that has just ended the last."""

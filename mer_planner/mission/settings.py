@@ -14,6 +14,7 @@ class MissionSettings:
         collect_timeout: How much longer than the stop's dwell a radio may take to answer.
         collect_attempts: How often a sensor is tried from one point.
         alternative_stops: How many other points of its set are tried if a stop cannot be reached.
+        retry_rounds: How often missed sensors are visited again before the robot goes home.
         stop_on_failure: Whether a missed sensor ends the mission.
         charged_share: How full the battery must report itself for the next trip to begin.
         battery_timeout: How long a reading of the battery holds.
@@ -28,3 +29,4 @@ class MissionSettings:
     stop_on_failure: bool = False
     charged_share: float = 0.99
     battery_timeout: float = 10.0
+    retry_rounds: int = 1

@@ -7,7 +7,7 @@ from typing import Any
 from mer_msgs.action import FollowRoute
 from std_srvs.srv import Trigger
 
-from mer_planner.mission import Itinerary, Mission, MissionSettings, Pose
+from mer_planner.mission import Itinerary, Mission, MissionSettings, Pose, State
 from mer_planner.model import InputError, Sensor
 from mer_planner.model.values import positive
 from mer_planner.ros.base_node import BaseNode, Check, flag, not_negative, run, share, whole_number
@@ -15,6 +15,7 @@ from mer_planner.ros.follower.collector import ActionCollector
 from mer_planner.ros.follower.gauge import Gauge
 from mer_planner.ros.follower.health import Health
 from mer_planner.ros.follower.keeper import Keeper
+from mer_planner.ros.follower.mission_log import MissionLog
 from mer_planner.ros.follower.replanner import ActionReplanner
 from mer_planner.ros.follower.route_source import RouteSource
 from mer_planner.ros.follower.status import Reporter
@@ -30,6 +31,7 @@ _SETTINGS: list[tuple[str, Check[Any], str]] = [
     ("collect_timeout", positive, "Seconds beyond the dwell to wait for the radio."),
     ("collect_attempts", whole_number(1), "Tries at a sensor from one point."),
     ("alternative_stops", whole_number(0), "Other points to try when a stop cannot be reached."),
+    ("retry_rounds", whole_number(0), "More visits to missed sensors before going home."),
     ("stop_on_failure", flag, "End the mission at the first missed sensor."),
     ("charged_share", share, "How full battery_state must be for the next trip, 0 to 1."),
     ("battery_timeout", positive, "Seconds for which a battery_state holds."),
@@ -39,7 +41,8 @@ _SETTINGS: list[tuple[str, Check[Any], str]] = [
 class FollowerNode(BaseNode):
     """Takes `route` or `path`, a pose and `battery_state`; drives, and gives `mission_status`.
 
-    It serves `follow_route`, `start`, `pause`, `resume` and `cancel`, and calls `collect_data`.
+    It serves `follow_route`, `start`, `pause`, `resume`, `cancel` and `return_home`, and calls
+    `collect_data`.
     """
 
     def __init__(self) -> None:
@@ -58,21 +61,25 @@ class FollowerNode(BaseNode):
             MissionSettings(**settings),
             self._sensor,
             ActionReplanner(self, fleet),
+            lambda failure: self.get_logger().warning(f"The robot {failure}"),
         )
         self._keeper = Keeper(self, mission)
         self._reporter = Reporter(self, mission)
+        self._log = MissionLog(self, mission)
         self._health = Health(self)
         self._closed = False
         self._reported: object = None
 
         self._poses = PoseSource(self, self._on_pose)
         self._gauge = Gauge(self, settings["battery_timeout"], mission.report)
-        self._routes = RouteSource(self, self._on_itinerary)
+        self._routes = RouteSource(self, mission, self._on_itinerary)
         serve(self, FollowRoute, "follow_route", self._on_goal)
-        for command in (mission.start, mission.pause, mission.resume, mission.cancel):
+        commands = mission.start, mission.pause, mission.resume, mission.cancel, mission.return_home
+        for command in commands:
             self.create_service(Trigger, command.__name__, partial(self._on_command, command))
         self.wall_timer(0.05, self._watch)
         self.wall_timer(1.0, self._reporter.draw)
+        self.wall_timer(1.0, self._log.update)
 
     def close(self) -> None:
         """Stop the robot. The journal stays as it is, so that the mission can be taken up."""
@@ -99,6 +106,7 @@ class FollowerNode(BaseNode):
     def _on_pose(self, pose: Pose) -> None:
         if self._closed:
             return
+        self._yield_to_others()
         if fault := self._fault():
             self._mission.hold(fault)
         else:
@@ -113,6 +121,7 @@ class FollowerNode(BaseNode):
             return
         mission, goal = self._mission, self._reporter.goal
         self._routes.poll()
+        self._yield_to_others()
         self._collector.look_for_server()
         if goal is not None and goal.cancel_requested and mission.under_way:
             mission.cancel()
@@ -123,6 +132,13 @@ class FollowerNode(BaseNode):
             self._act()
         warnings = [self._poses.warning, self._drive.warning, self._gauge.warning]
         self._health.report(mission, self._fault() or lost, warnings)
+
+    def _yield_to_others(self) -> None:
+        """Pause when someone else drives the robot, so that the two do not fight over it."""
+        mission = self._mission
+        if self._drive.takeover and mission.under_way and mission.state is not State.PAUSED:
+            mission.pause(f"{self._drive.takeover}: resume to go on")
+        self._drive.reclaim(by_operator=False)
 
     def _on_itinerary(self, itinerary: Itinerary | None, amends: bool) -> None:
         if self._closed:
@@ -152,6 +168,7 @@ class FollowerNode(BaseNode):
             response.message = str(error)
         else:
             response.success = True
+            self._drive.reclaim(by_operator=True)
             self._act()
         return response
 
@@ -165,6 +182,7 @@ class FollowerNode(BaseNode):
             self._reporter.refuse(goal, str(error))
         else:
             self._reporter.goal = goal
+            self._drive.reclaim(by_operator=True)
             self._act()
 
     def _refuse_when_closed(self) -> None:
@@ -187,13 +205,12 @@ class FollowerNode(BaseNode):
             self._reported = news
             self._poses.frame = mission.progress.route.frame if mission.progress else ""
             self._reporter.publish()
+            self._log.update()
 
     def _news(self) -> object:
         """Sum the mission up cheaply, to tell when it has changed."""
-        if (progress := self._mission.progress) is None:
-            return ()
-        place = progress.route, progress.itinerary, progress.stop_index, progress.outdated
-        return progress.state, self._mission.hold_reason, len(progress.outcomes), place
+        progress = self._mission.progress
+        return (progress.revision, self._mission.hold_reason) if progress else ()
 
 
 def main() -> None:

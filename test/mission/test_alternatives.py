@@ -30,9 +30,9 @@ def test_a_failed_collection_is_retried_in_place_and_then_from_deeper_in_the_set
     assert world.mission.outcomes["a"].position == pytest.approx((2.7, 0, 0), abs=0.05)
 
 
-def test_a_dead_sensor_is_given_up_after_the_deeper_point():
-    world = World(THERE_AND_BACK, Radio(a=[Reply(False, "dead")] * 9), sensors=[SENSOR])
-    assert (world.finish(), len(world.radio.asked)) == (State.PARTIAL, 6)
+def test_a_dead_sensor_is_given_up_after_the_deeper_point_in_each_round():
+    world = World(THERE_AND_BACK, Radio(a=[Reply(False, "dead")] * 99), sensors=[SENSOR])
+    assert (world.finish(), len(world.radio.asked)) == (State.PARTIAL, 2 * 6)
     assert world.mission.outcomes["a"].reason == "dead"
 
 
@@ -57,12 +57,11 @@ def test_a_set_behind_a_wall_is_missed_with_the_cause_and_the_robot_goes_home():
     assert math.dist(world.body.position, BASE.position) < 0.1
 
 
-def test_a_base_that_cannot_be_reached_fails_the_mission():
-    world = World(Itinerary((A, Stop((4, 0, 0))), "map", 0.1))
+def test_a_point_of_a_plain_path_that_cannot_be_reached_fails_the_mission():
+    world = World(Itinerary((Stop((2, 0, 0)), Stop((4, 0, 0))), "map", 0.1))
     world.is_wall = lambda position: position[0] > 3
     assert world.finish() is State.FAILED
     assert world.mission.hold_reason.startswith("cannot reach stop 1: ")
-    assert world.mission.outcomes["a"].collected
 
 
 @pytest.mark.parametrize("heights", [(2.0, 2.0), (1.0, 2.5)])

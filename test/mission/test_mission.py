@@ -58,7 +58,8 @@ def test_nothing_moves_without_a_start():
 
 
 def test_a_sensor_is_retried_and_then_missed_with_its_reason():
-    world = World(radio=Radio(a=[Reply(False, "noise")] * 2, b=[Reply(False, "dead")] * 3))
+    radio = Radio(a=[Reply(False, "noise")] * 2, b=[Reply(False, "dead")] * 3)
+    world = World(radio=radio, retry_rounds=0)
     assert world.finish() is State.PARTIAL
     assert world.radio.asked == [*"aaabbbc"]
     outcomes = [outcome[:3] for outcome in world.mission.outcomes.values()]
@@ -66,7 +67,7 @@ def test_a_sensor_is_retried_and_then_missed_with_its_reason():
 
 
 def test_a_silent_radio_times_out():
-    world = World(radio=Radio(a=[None]), collect_attempts=1, collect_timeout=2)
+    world = World(radio=Radio(a=[None]), collect_attempts=1, collect_timeout=2, retry_rounds=0)
     assert world.finish() is State.PARTIAL
     assert world.mission.outcomes["a"].reason == "no answer from the radio driver in 3 s"
     assert world.radio.cancels == 1
@@ -241,7 +242,7 @@ def test_a_miss_is_fatal_with_stop_on_failure_and_no_new_route_restarts_the_robo
 
 
 def test_a_robot_that_never_stands_still_does_not_wait_for_ever():
-    world = World(Itinerary((A,), "map", 0.1))
+    world = World(Itinerary((A,), "map", 0.1), retry_rounds=0)
     world.until(lambda: world.mission.state is State.COLLECTING)
     world.run(31, speed=0.2)
     assert world.radio.asked == []

@@ -119,7 +119,8 @@ def test_a_trip_that_is_planned_to_the_last_joule_is_not_cut_short():
 
 
 def test_a_thirsty_robot_turns_home_in_time_and_plans_the_rest_as_it_really_is():
-    world = Powered(drain=1.3, planner=(planner := Planner()), radio=Radio(a=[Reply(False)] * 3))
+    planner, radio = Planner(), Radio(a=[Reply(False)] * 3)
+    world = Powered(drain=1.3, planner=planner, radio=radio, retry_rounds=0)
     assert (world.finish(), world.radio.asked) == (State.PARTIAL, [*"aaabc"])
     assert (world.mission.progress.missed, len(world.turns)) == (["a"], 1)
     assert world.lowest >= 0.19

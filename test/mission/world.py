@@ -48,14 +48,21 @@ class World:
         lag=0,
         sensors=(),
         planner=None,
+        driver=None,
         **settings,
     ):
         self.radio = radio or Radio()
         self.body = Body((0, 0, 0), flies=vehicle == "drone")
-        self.driver = DirectDriver(vehicle, Limits())
+        self.driver = driver or DirectDriver(vehicle, Limits())
+        self.log = []
         settings = MissionSettings(**{"autostart": True, **settings})
         self.mission = Mission(
-            self.driver, self.radio, settings, {s.id: s for s in sensors}.get, planner
+            self.driver,
+            self.radio,
+            settings,
+            {s.id: s for s in sensors}.get,
+            planner,
+            self.log.append,
         )
         self.is_wall = lambda position: False
         if itinerary:

@@ -5,6 +5,7 @@ import time
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 
 from mer_planner.mission import Mission, State
+from mer_planner.mission.pilot import REPLANNING
 from mer_planner.ros.base_node import BaseNode
 from mer_planner.ros.network import listed
 
@@ -43,7 +44,7 @@ class Health:
             if warning not in self._warnings:
                 self._node.get_logger().warning(warning)
         self._warnings = warnings
-        news = (mission.running, mission.hold_reason, fault, warnings)
+        news = (mission.running, mission.hold_reason, mission.warning, fault, warnings)
         if news != self._published or time.monotonic() >= self._published_at + _PERIOD:
             self._published, self._published_at = news, time.monotonic()
             message = DiagnosticArray(status=[self._status(mission, fault)])
@@ -56,11 +57,12 @@ class Health:
             mission.progress.missed if mission.progress else [],
         )
         homing = mission.progress.homing if mission.progress else ""
-        notes = [fault, mission.hold_reason, homing, *self._warnings]
+        notes = [fault, mission.hold_reason, homing, mission.warning, *self._warnings]
         notes.append(f"missed {listed(missed)}" if missed else "")
         problems = list(dict.fromkeys(filter(None, notes)))
         level = DiagnosticStatus.WARN if problems else DiagnosticStatus.OK
-        if (fault and mission.running) or mission.state is State.FAILED:
+        is_held = mission.running and (fault or mission.hold_reason not in ("", REPLANNING))
+        if is_held or mission.state is State.FAILED:
             level = DiagnosticStatus.ERROR
         values = {
             "state": state,

@@ -7,7 +7,7 @@ from builtin_interfaces.msg import Time
 from mer_msgs.msg import Route
 from nav_msgs.msg import Path
 
-from mer_planner.mission import Itinerary
+from mer_planner.mission import Itinerary, Mission
 from mer_planner.ros.base_node import BaseNode, not_negative
 from mer_planner.ros.geometry import xyz
 from mer_planner.ros.route_messages import itinerary_from_path, route_from_ros
@@ -21,12 +21,17 @@ OnItinerary = Callable[[Itinerary | None, bool], None]
 
 
 class RouteSource:
-    """Hands on each new `route`, and each new `path` that is not just a copy of one."""
+    """Hands on each new `route`, and each new `path` that is not just a copy of one.
 
-    def __init__(self, node: BaseNode, on_itinerary: OnItinerary) -> None:
+    Many nodes publish a topic named `path`, so one never displaces a route that is being driven.
+    """
+
+    def __init__(self, node: BaseNode, mission: Mission, on_itinerary: OnItinerary) -> None:
         self._dwell = node.parameter(
             "dwell", 0.0, not_negative, "Seconds to wait at each pose of a plain path."
         )
+        self._logger = node.get_logger()
+        self._mission = mission
         self._on_itinerary = on_itinerary
         self._route: Route | None = None
         self._path: Itinerary | None = None
@@ -40,7 +45,16 @@ class RouteSource:
             return
         self._path_due = None
         stops = [stop for tour in self._route.tours for stop in tour.stops] if self._route else []
-        if [stop.position for stop in self._path.stops] != [xyz(stop.position) for stop in stops]:
+        if [stop.position for stop in self._path.stops] == [xyz(stop.position) for stop in stops]:
+            return
+        progress = self._mission.progress
+        if progress and progress.state.under_way and not progress.route.is_plain_path:
+            self._path = None  # so that it counts as new if it is sent again after the mission
+            self._logger.warning(
+                "Ignored a path: a route is being driven. To drive the path, cancel and resend it",
+                throttle_duration_sec=60,
+            )
+        else:
             self._on_itinerary(self._path, False)
 
     def _on_route(self, message: Route) -> None:

@@ -25,7 +25,6 @@ class Reporter:
         self._status = node.create_publisher(MissionStatus, "mission_status", LATCHED)
         self._path = node.create_publisher(Path, "remaining_path", LATCHED)
         self._drawn: object = None
-        self._logged: object = None
 
     def publish(self) -> None:
         """Tell everyone, and finish the goal if its mission has ended."""
@@ -35,14 +34,6 @@ class Reporter:
             self.goal.report(FollowRoute.Feedback(status=status))
             if not self._mission.under_way:
                 self.finish(*self._verdict())
-        news = (
-            self._mission.running or self._mission.state,
-            status.hold_reason,
-            status.homing_reason,
-        )
-        if self._logged != news:
-            self._logged = news
-            self._log()
 
     def draw(self) -> None:
         """Publish the stops that are left, if they have changed."""
@@ -76,22 +67,6 @@ class Reporter:
         if mission.progress and mission.progress.missed:
             return codes.MISSED_SENSORS, f"missed {listed(mission.progress.missed)}"
         return codes.NONE, ""
-
-    def _log(self) -> None:
-        mission, logger = self._mission, self._node.get_logger()
-        state = mission.state.name.lower()
-        if mission.state in (State.PARTIAL, State.FAILED):
-            logger.warning(f"Mission {state}: {self._verdict()[1]}")
-        elif mission.state is State.RECHARGING:
-            logger.info(f"Between trips: {mission.hold_reason}")
-        elif mission.hold_reason:
-            logger.warning(f"Standing still: {mission.hold_reason}")
-        elif mission.state is State.READY:
-            logger.info("Ready: call start, or send a follow_route goal")
-        elif mission.progress and mission.progress.homing:
-            logger.warning(f"Turning home: {mission.progress.homing}")
-        elif mission.progress:
-            logger.info(f"Mission {'under way' if mission.running else state}")
 
     def _message(self) -> MissionStatus:
         mission = self._mission

@@ -39,13 +39,15 @@ class DirectSettings:
         self.stamped = declare(
             "enable_stamped_cmd_vel", False, flag, "Send TwistStamped instead of Twist."
         )
-        self.base_frame = declare("base_frame", "base_link", text, "The frame of a TwistStamped.")
+        self.base_frame = declare(
+            "base_frame", "base_link", text, "The robot's frame, in tf and in a TwistStamped."
+        )
 
 
 class DirectDrive:
     """Publishes `cmd_vel`."""
 
-    fault = ""
+    fault = takeover = ""
 
     def __init__(self, node: BaseNode, settings: DirectSettings) -> None:
         self.driver = DirectDriver(settings.vehicle, settings.limits)
@@ -58,6 +60,9 @@ class DirectDrive:
         )
         self._expected_by = time.monotonic() + _DISCOVERY_TIME
         node.wall_timer(1.0, self._look_for_base)
+
+    def reclaim(self, *, by_operator: bool) -> None:
+        """Do nothing: sharing `cmd_vel` is the business of the robot's multiplexer."""
 
     def act(self, running: bool) -> None:
         """Send the velocity. After one last zero, `cmd_vel` is left to others, like a joystick."""

@@ -24,6 +24,13 @@ class Drive(Protocol):
     def warning(self) -> str:
         """What looks wrong without stopping the mission, or nothing."""
 
+    @property
+    def takeover(self) -> str:
+        """How someone else has taken command of the robot, or nothing."""
+
+    def reclaim(self, *, by_operator: bool) -> None:
+        """Forget a takeover: once it is over, or at once if an operator says so."""
+
     def act(self, running: bool) -> None:
         """Pass on what the driver has decided. `running` says whether a mission is in command."""
 

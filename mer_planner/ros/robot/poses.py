@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 from geometry_msgs.msg import Pose as PoseMsg
@@ -21,8 +21,8 @@ from mer_planner.ros.robot.speedometer import Speedometer
 if TYPE_CHECKING:
     from mer_planner.ros.robot.transforms import Transforms
 
-# The type and the topic of each `pose_source`.
-_SOURCES = {
+# The type and the topic of each `pose_source` that has them.
+_TOPICS = {
     "odom": (Odometry, "odom"),
     "pose": (PoseStamped, "pose"),
     "pose_with_covariance": (PoseWithCovarianceStamped, "pose"),
@@ -31,6 +31,9 @@ _SOURCES = {
 _NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
 # Seconds. Wall time counts from 1970 and simulated time from 0, and no lag is anything like that.
 _ANOTHER_CLOCK = 1e8
+# Wall seconds between look-ups of the pose in tf.
+_TF_PERIOD = 0.05
+_NO_TF = "tf2 is not installed: install ros-$ROS_DISTRO-tf2-ros-py"
 
 
 class PoseSource:
@@ -39,7 +42,10 @@ class PoseSource:
     def __init__(self, node: BaseNode, on_pose: Callable[[Pose], None]) -> None:
         declare = node.parameter
         source = declare(
-            "pose_source", "odom", one_of(_SOURCES), "odom, pose or pose_with_covariance."
+            "pose_source",
+            "auto",
+            one_of(("auto", *_TOPICS, "tf")),
+            "odom, pose, pose_with_covariance or tf. auto is odom, and with Nav2 also tf.",
         )
         self._timeout = declare(
             "pose_timeout", 0.5, positive, "Wall seconds without a new pose before the robot stops."
@@ -55,8 +61,22 @@ class PoseSource:
         self._heard_at = -math.inf
         self._stamp = 0.0
         self._frame_fault = ""
-        self._kind, topic = _SOURCES[source]
-        self._topic = node.create_subscription(self._kind, topic, self._hear, _NEWEST).topic_name
+        self._topic_heard_at = -math.inf
+        self._transform_stamp = 0.0
+        self._base_frame = node.get_parameter("base_frame").value
+        self._kind: type | None = None
+        self._origins: list[str] = []
+        if source != "tf":
+            self._kind, topic = _TOPICS["odom" if source == "auto" else source]
+            subscription = node.create_subscription(self._kind, topic, self._hear, _NEWEST)
+            self._origins.append(subscription.topic_name)
+        # Nav2 itself drives by tf, and its loopback simulator sends no odometry at rest.
+        if source == "tf" or (source == "auto" and node.get_parameter("driver").value == "nav2"):
+            if transforms := self._transforms:
+                self._origins.append(f"{transforms.topic} (frame {self._base_frame!r})")
+                node.wall_timer(_TF_PERIOD, partial(self._look_up, transforms))
+            elif source == "tf":
+                raise InputError(f"pose_source is tf, but {_NO_TF}")
 
     @property
     def fault(self) -> str:
@@ -64,7 +84,7 @@ class PoseSource:
         # On the wall clock, because a simulated one may stop together with the odometry.
         if time.monotonic() - self._heard_at <= self._timeout:
             return self._frame_fault
-        fault = f"no new pose on {self._topic} for {self._timeout:g} s"
+        fault = f"no new pose on {' or '.join(self._origins)} for {self._timeout:g} s"
         if self._kind is PoseWithCovarianceStamped:
             fault += " (AMCL sends none while standing: use pose_source odom with it)"
         return fault
@@ -73,9 +93,9 @@ class PoseSource:
         stamp = seconds_from_ros(message.header.stamp)
         if stamp and stamp == self._stamp:
             return  # a driver that repeats its last reading has lost the robot
-        self._stamp = stamp
+        self._stamp, self._topic_heard_at = stamp, time.monotonic()
         now = self._node.seconds()
-        self.warning = self._clock_warning(stamp, now)
+        self.warning = _clock_warning(self._origins[0], stamp, now)
 
         pose = message.pose if self._kind is PoseStamped else message.pose.pose
         speed: float | None
@@ -99,11 +119,30 @@ class PoseSource:
         if not self._frame_fault:
             self._on_pose(Pose(xyz(pose.position), yaw_from_ros(pose.orientation), speed, frame))
 
+    def _look_up(self, transforms: "Transforms") -> None:
+        now, frame = self._node.seconds(), self.frame or "map"
+        # Odometry, which has the speed, is the better pose for as long as it comes.
+        has_odometry = time.monotonic() - self._topic_heard_at <= self._timeout / 2
+        if not has_odometry:
+            transforms.set_time(now)
+        if (found := transforms.latest(self._base_frame, frame)) is None:
+            return
+        stamp, position = seconds_from_ros(found.header.stamp), xyz(found.transform.translation)
+        if stamp and stamp == self._transform_stamp:
+            return
+        self._transform_stamp = stamp
+        speed = self._speedometer.measure(stamp or now, position)
+        if speed is not None and not has_odometry:
+            self.warning = _clock_warning(transforms.topic, stamp, now)
+            self._heard_at, self._frame_fault = time.monotonic(), ""
+            self._on_pose(Pose(position, yaw_from_ros(found.transform.rotation), speed, frame))
+
     def _in_frame(self, pose: PoseMsg, now: float, source: str, target: str) -> PoseMsg:
         if source == target:
             return pose
         if self._transforms is None:
-            raise InputError("tf2 is not installed: install ros-$ROS_DISTRO-tf2-ros-py")
+            raise InputError(_NO_TF)
+        self._transforms.set_time(now)
         return self._transforms.apply(pose, now, source, target)
 
     @cached_property
@@ -115,11 +154,12 @@ class PoseSource:
             return None
         return Transforms(self._node, self._transform_timeout)
 
-    def _clock_warning(self, stamp: float, now: float) -> str:
-        if not stamp or not now or abs(stamp - now) < _ANOTHER_CLOCK:
-            return ""
-        theirs, ours = ("simulated", "wall") if stamp < now else ("wall", "simulated")
-        return (
-            f"the poses on {self._topic} are stamped in {theirs} time, but this node runs on"
-            f" {ours} time: give every node the same use_sim_time"
-        )
+
+def _clock_warning(topic: str, stamp: float, now: float) -> str:
+    if not stamp or not now or abs(stamp - now) < _ANOTHER_CLOCK:
+        return ""
+    theirs, ours = ("simulated", "wall") if stamp < now else ("wall", "simulated")
+    return (
+        f"the poses on {topic} are stamped in {theirs} time, but this node runs on"
+        f" {ours} time: give every node the same use_sim_time"
+    )

@@ -1,7 +1,7 @@
 """Moving poses into the route's frame, with tf2."""
 
 from geometry_msgs.msg import Pose as PoseMsg
-from geometry_msgs.msg import Quaternion, Transform
+from geometry_msgs.msg import Quaternion, Transform, TransformStamped
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from rclpy.time import Time
@@ -26,34 +26,43 @@ class Transforms:
         self._buffer = Buffer()
         self._timeout = timeout
         self._last_time = 0.0
-        self._topic = node.create_subscription(TFMessage, "tf", self._hear, _DEPTH).topic_name
+        self.topic = node.create_subscription(TFMessage, "tf", self._hear, _DEPTH).topic_name
         latched = QoSProfile(depth=_DEPTH, durability=DurabilityPolicy.TRANSIENT_LOCAL)
         node.create_subscription(TFMessage, "tf_static", self._hear_static, latched)
 
+    def set_time(self, now: float) -> None:
+        """Tell it the time. When a simulation begins anew, tf2 would ignore it as old."""
+        if now < self._last_time - self._timeout:
+            self._buffer.clear()
+        self._last_time = now
+
+    def latest(self, source: str, target: str) -> TransformStamped | None:
+        """Look up where the `source` frame is in the `target` frame."""
+        try:
+            return self._buffer.lookup_transform(target, source, Time())
+        except TransformException:
+            return None
+
     def apply(self, pose: PoseMsg, now: float, source: str, target: str) -> PoseMsg:
         """Move a pose taken at `now` seconds by the latest transform, or raise InputError."""
-        if now < self._last_time - self._timeout:
-            self._buffer.clear()  # a simulation has begun anew, and tf2 would ignore it as old
-        self._last_time = now
-        try:
-            found = self._buffer.lookup_transform(target, source, Time())
-        except TransformException:
-            raise InputError(f"no transform between them has come on {self._topic}") from None
+        found = self.latest(source, target)
+        if found is None:
+            raise InputError(f"no transform between them has come on {self.topic}")
         # A static transform has no stamp, and never grows old.
         if stamp := Time.from_msg(found.header.stamp).nanoseconds / 1e9:
             if now - stamp > self._timeout:
-                raise InputError(f"the transform on {self._topic} is over {self._timeout:g} s old")
+                raise InputError(f"the transform on {self.topic} is over {self._timeout:g} s old")
             if stamp - now > _FURTHEST_AHEAD:
-                raise InputError(f"the transform on {self._topic} is stamped by another clock")
+                raise InputError(f"the transform on {self.topic} is stamped by another clock")
         return _transformed(pose, found.transform)
 
     def _hear(self, message: TFMessage) -> None:
         for transform in message.transforms:
-            self._buffer.set_transform(transform, self._topic)
+            self._buffer.set_transform(transform, self.topic)
 
     def _hear_static(self, message: TFMessage) -> None:
         for transform in message.transforms:
-            self._buffer.set_transform_static(transform, self._topic)
+            self._buffer.set_transform_static(transform, self.topic)
 
 
 def _transformed(pose: PoseMsg, transform: Transform) -> PoseMsg:
