@@ -1,5 +1,6 @@
 import json
 import os
+import runpy
 import shutil
 import subprocess
 import sys
@@ -62,6 +63,21 @@ class Shell:
         self(Path(sys.executable).with_name("uv"), "pip", "install", *requirements)
         return prefix
 
+    def source_ros(self, prefix):
+        """Set what a regular ROS 2's setup.bash sets, and return the folder of its modules."""
+        (packages,) = prefix.glob("lib/python*/site-packages")
+        libraries = [prefix / "lib", *packages.glob("ros_*.libs")]
+        self.env |= {
+            "ROS_VERSION": "2",
+            "ROS_DISTRO": "jazzy",
+            "AMENT_PREFIX_PATH": str(prefix),
+            "CMAKE_PREFIX_PATH": str(prefix),
+            "PYTHONPATH": str(packages),
+            "LD_LIBRARY_PATH": os.pathsep.join(map(str, libraries)),
+            "PATH": f"{prefix / 'bin'}{os.pathsep}{self.env['PATH']}",
+        }
+        return packages
+
     def copy_project(self, destination):
         """Copy what a clone would hold, uncommitted work included."""
         names = self("git", "-C", ROOT, "ls-files", "-z", "-co", "--exclude-standard").split("\0")
@@ -89,6 +105,11 @@ def root():
 
 
 @pytest.fixture(scope="session")
+def setup_py():
+    return runpy.run_path(str(ROOT / "setup.py"))
+
+
+@pytest.fixture(scope="session")
 def pyproject():
     return tomllib.loads((ROOT / "pyproject.toml").read_text())
 
@@ -104,7 +125,6 @@ def wheels_ros(tmp_path_factory, pyproject, msgs_pyproject):
     if (os.uname().sysname, os.uname().machine) != ("Linux", "x86_64"):
         pytest.skip("ROS 2 has PyPI wheels for x86-64 Linux only")
     return Shell(tmp_path_factory.mktemp("ros")).create_venv(
-        *pyproject["project"]["dependencies"],
         *pyproject["dependency-groups"]["ros"],
         *pyproject["dependency-groups"]["colcon"],
         *msgs_pyproject["build-system"]["requires"],

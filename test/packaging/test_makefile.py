@@ -1,6 +1,5 @@
 """The Makefile on machines unlike the one that runs the tests."""
 
-import os
 import sys
 
 import pytest
@@ -43,18 +42,8 @@ def test_without_wheels_make_says_so_and_installs_the_planner(
 
 
 def test_a_sourced_ros_is_used_instead_of_the_wheels(shell, project, make, wheels_ros):
-    (packages,) = wheels_ros.glob("lib/python*/site-packages")
-    libraries = [wheels_ros / "lib", *packages.glob("ros_*.libs")]
-    shell.env |= {
-        "ROS_VERSION": "2",
-        "ROS_DISTRO": "jazzy",
-        "ROS_AUTOMATIC_DISCOVERY_RANGE": "OFF",
-        "AMENT_PREFIX_PATH": str(wheels_ros),
-        "CMAKE_PREFIX_PATH": str(wheels_ros),
-        "PYTHONPATH": str(packages),
-        "LD_LIBRARY_PATH": os.pathsep.join(map(str, libraries)),
-        "PATH": f"{wheels_ros / 'bin'}{os.pathsep}{shell.env['PATH']}",
-    }
+    packages = shell.source_ros(wheels_ros)
+    shell.env["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "OFF"
     (project / "mer_planner/ros/demo/__main__.py").write_text(DEMO)
     shell.keep_one_message(project)
 

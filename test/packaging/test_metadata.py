@@ -1,3 +1,4 @@
+import re
 from xml.etree import ElementTree
 
 import mer_planner
@@ -14,6 +15,19 @@ def test_every_manifest_states_the_same_version(root, msgs_pyproject):
         msgs_pyproject["project"]["version"],
     }
     assert versions == {mer_planner.__version__}
+
+
+def test_every_node_is_an_executable(root, setup_py):
+    modules = (root / "mer_planner/ros").glob("*.py")
+    assert {path.stem for path in modules if "def main(" in path.read_text()} == {
+        *setup_py["NODES"]
+    }
+
+
+def test_the_build_can_read_every_dependency(setup_py):
+    """tools/check_libraries.py knows only these forms."""
+    for requirement in setup_py["DEPENDENCIES"]:
+        assert re.fullmatch(r"[\w-]+>=[\d.]+(,<[\d.]+)?", requirement)
 
 
 def test_root_manifest_lists_what_mer_msgs_needs(root):

@@ -19,13 +19,13 @@ def install(shell, requirement):
     shutil.rmtree(shell.folder / "source")
 
 
-def test_a_git_url_gives_a_working_mer(shell, source, pyproject, assert_mer_works):
+def test_a_git_url_gives_a_working_mer(shell, source, setup_py, assert_mer_works):
     git = ("git", "-C", source, "-c", "user.name=test", "-c", "user.email=test@example.invalid")
     shell(*git, "init")
     shell(*git, "add", ".")
     shell(*git, "commit", "--no-gpg-sign", "--message", "Snapshot")
     # uv fetches the declared dependencies in a fraction of pip's time.
-    shell.create_venv("pip", *pyproject["project"]["dependencies"])
+    shell.create_venv("pip", *setup_py["DEPENDENCIES"])
     install(shell, f"git+{source.as_uri()}")
 
     assert_mer_works("--origin", "47,8", "-o", "route.png", "-o", "route.html", "-o", "route.kml")

@@ -1,12 +1,16 @@
 """What the launch files would start. `launch` itself is not on PyPI."""
 
+from pathlib import Path
+
 import pytest
+import yaml
 from geometry_msgs.msg import Twist
 from mer_msgs.msg import MissionStatus
 
 from mer_planner.model import InputError
 from mer_planner.ros.demo.sandbox import NodeProcess
 from mer_planner.ros.launching import arguments, setups
+from mer_planner.ros.launching.processes import list_processes
 
 FILES = ["planner", "robot", "demo", "gazebo"]
 
@@ -17,9 +21,18 @@ def configure(config, tmp_path):
         if params is not None:
             (tmp_path / "params.yaml").write_text(params)
             given["params_file"] = str(tmp_path / "params.yaml")
-        return getattr(setups, name)(given, config)
+        return setups.BY_FILE[name](given, config)
 
     return configure
+
+
+@pytest.fixture
+def processes(configure, config, tmp_path):
+    def processes(name, **given):
+        listed, _ = list_processes(configure(name, **given), config, tmp_path)
+        return {process.name: process for process in listed}
+
+    return processes
 
 
 @pytest.fixture
@@ -40,12 +53,12 @@ def setting(node, values):
 
 @pytest.mark.parametrize("name", [*FILES, "fleet"])
 def test_every_file_takes_the_common_arguments_and_the_manual_has_them_all(config, name):
-    declared = getattr(arguments, name.upper())
+    declared = arguments.BY_FILE[name]
     assert {"namespace", "use_sim_time", "params_file", "scenario", "rviz"} <= declared.keys()
     manual = (config.parent / "docs" / "launch.md").read_text()
     assert all(each.description and f"`{key}`" in manual for key, each in declared.items())
     source = (config.parent / "launch" / f"{name}.launch.py").read_text()
-    assert f"describe(\"{name}\")" in source
+    assert f'describe("{name}")' in source
 
 
 def test_a_real_robot_waits_for_a_start_and_keeps_the_global_clock(configure, field):
@@ -155,12 +168,67 @@ def test_the_vehicle_is_the_same_for_the_world_the_follower_and_the_radios(confi
         ({"params_file": "absent.yaml"}, "params_file: there is no file"),
         ({"params": "a: [1"}, "params.yaml: not valid YAML"),
         ({"params": "follower_node: {max_speed: 1}"}, "with ros__parameters under it"),
-        ({"params": setting("/**", "seed: ")}, "seed must be a value"),
+        ({"params": setting("/**", "seed: ")}, "params.yaml: seed must be a value"),
+        ({"params": setting("/**", f"seed: {2**63}")}, "seed is too large"),
+        ({"params": setting("/**", "scenario: ~nobody_/a.yaml")}, "scenario: there is no file"),
+        ({"scenario": "a" * 300}, "scenario: there is no file"),
     ],
 )
 def test_bad_arguments_name_their_cause(configure, given, cause):
     with pytest.raises(InputError, match=cause):
         configure("robot", **given)
+
+
+def test_sections_for_other_packages_are_not_judged(configure):
+    setup = configure("robot", setting("controller_server", "plugins: []"), driver="nav2")
+    assert "controller_server" in setup.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("", "the file is empty"),
+        ("<sdf><world><model", "cut short or not XML"),
+        ("<sdf><model/></sdf>", "no <world> inside <sdf>"),
+        ("<robot><world/></robot>", "no <world> inside <sdf>"),
+    ],
+)
+def test_a_broken_world_is_refused(configure, tmp_path, text, cause):
+    (world := tmp_path / "world.sdf").write_text(text)
+    with pytest.raises(InputError, match=f"world.sdf: .*{cause}"):
+        configure("gazebo", world=str(world))
+
+
+def test_an_edited_world_goes_to_gazebo(configure, processes, tmp_path):
+    edited = configure("gazebo").world.replace("<world ", '<world gz:note="edited" ')
+    (world := tmp_path / "own.sdf").write_text(edited)
+    gazebo = processes("gazebo", world=str(world), headless="true")["gazebo"]
+    assert gazebo.arguments == ["sim", "-r", "-s", str(world)]
+
+
+def test_rviz_gets_a_fitted_view_and_an_operator_node(processes):
+    def parameters(process):
+        (section,) = yaml.safe_load(Path(process.parameter_file).read_text()).values()
+        return section["ros__parameters"]
+
+    fleet = processes("fleet", rviz="true")
+    rviz, operator = fleet["/fleet/rviz"], fleet["/fleet/operator_node"]
+    assert "scout/" in Path(rviz.arguments[1]).read_text()
+    wanted = {"frame": "map", "robots": ["west", "east", "scout"]}
+    assert parameters(operator) == parameters(rviz) | wanted
+    assert (operator.remappings, operator.role, rviz.role) == (rviz.remappings, *["optional"] * 2)
+    alone = processes("robot", rviz="true")["/operator_node"]
+    assert parameters(alone) == {"frame": "map", "use_sim_time": False}
+    assert "/operator_node" not in processes("robot")
+
+
+@pytest.mark.parametrize("name", ["robot", "fleet", "gazebo"])
+def test_with_security_each_node_has_its_own_enclave(processes, monkeypatch, name):
+    monkeypatch.setenv("ROS_SECURITY_ENABLE", "false")
+    assert not any(each.ros_arguments for each in processes(name).values())
+    monkeypatch.setenv("ROS_SECURITY_ENABLE", "true")
+    for full_name, process in processes(name, rviz="true").items():
+        assert process.ros_arguments == (["--enclave", full_name] if process.package else [])
 
 
 def test_gazebo_refuses_a_point_to_stop_on(configure, field):

@@ -36,6 +36,9 @@ def isolate() -> str:
     domains = {str(domain) for domain in range(1, 102)} - {os.environ.get("ROS_DOMAIN_ID", "")}
     os.environ["ROS_DOMAIN_ID"] = random.SystemRandom().choice(sorted(domains))
     os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
+    # Humble knows only the older name, which later releases warn of.
+    if os.environ.get("ROS_DISTRO") == "humble":
+        os.environ["ROS_LOCALHOST_ONLY"] = "1"
     return f"/sandbox_{os.getpid()}"
 
 

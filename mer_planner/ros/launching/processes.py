@@ -34,7 +34,8 @@ class Process:
 
 def list_processes(setup: Setup, config: Path, folder: Path) -> tuple[list[Process], list[str]]:
     """Return the processes and what to tell the user. Their files are written to `folder`."""
-    processes, notes = [], setup.notes.copy()
+    processes: list[Process] = []
+    notes = setup.notes.copy()
     if setup.world or "world" in setup.arguments:
         processes += _gazebo(setup, config, folder)
         # Gazebo's own topics know nothing of ROS namespaces, so two simulations would mix.
@@ -84,7 +85,7 @@ def _gazebo(setup: Setup, config: Path, folder: Path) -> Iterator[Process]:
 
 def _rviz(setup: Setup, config: Path, folder: Path) -> Iterator[Process]:
     fleet = setup.scenario.fleet if setup.scenario else ()
-    robots = [robot.name for robot in fleet] if len(fleet) > 1 else []
+    robots = [str(robot.name) for robot in fleet] if len(fleet) > 1 else []
     clock = {"use_sim_time": next(iter(setup.nodes.values()))["use_sim_time"]}
     view = _write(folder / "mer.rviz", rviz_config(config / "mer.rviz", setup.scenario, robots))
     rviz = _node(setup, folder, "rviz", clock, "rviz2", "rviz2")

@@ -1,0 +1,3 @@
+from launch import Action
+
+DeclareLaunchArgument = ExecuteProcess = GroupAction = LogInfo = OpaqueFunction = Shutdown = Action
