@@ -142,6 +142,13 @@ def test_a_far_field_keeps_its_digits_and_has_ground_under_it():
     assert "far from zero" in build_world(AWKWARD).notes[0]
 
 
+def test_the_ground_is_solid_far_beyond_what_is_drawn():
+    ground = world_of(example("mixed")).find("model[@name='ground']")
+    solid, drawn = (floats(ground, f".//{part}//size") for part in ("collision", "visual"))
+    assert (drawn[:2] < 100).all()
+    assert (solid - drawn).tolist() == pytest.approx([2e6, 2e6, 0])
+
+
 def test_a_large_field_has_one_solid_for_each_set_and_says_so():
     scenario = Scenario([Sensor(str(n), (n, 0), Ellipsoid((1, 2, 3))) for n in range(40)])
     built = build_world(scenario)

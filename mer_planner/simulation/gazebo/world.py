@@ -18,7 +18,10 @@ from mer_planner.simulation.outset import (
 
 # Metres from zero at which a renderer's 32-bit numbers are a centimetre apart.
 _FAR = 100_000
+# Metres of ground that are drawn around the sets.
 _BORDER = 10.0
+# Metres of solid ground beyond that. A rover whose follower was killed never stops by itself.
+_SOLID_BORDER = 1_000_000.0
 
 
 @dataclass(frozen=True)
@@ -57,7 +60,8 @@ def build_world(scenario: Scenario, vehicle: str | None = None) -> World:
         # Not every release of Harmonic can switch gravity off for one link.
         gravity=numbers(0 if flies else -9.8),
         ground_centre=numbers(east, north, floor - 0.5),
-        ground_size=numbers(width, depth, 1),
+        drawn_size=numbers(width, depth, 1),
+        solid_size=numbers(width + 2 * _SOLID_BORDER, depth + 2 * _SOLID_BORDER, 1),
         camera=numbers(east, north - distance, floor + distance, 0, math.pi / 4, math.pi / 2),
         sight=numbers(max(1000, 10 * distance)),
     )
