@@ -72,11 +72,15 @@ def _check_names(file: str, context: LaunchContext) -> Iterator[str]:
 def _ask(file: str, arguments: Mapping[str, str]) -> Any:
     """Have our own Python read the files and list the processes."""
     prefix = _prefix("mer_planner")
+    python = prefix / "bin/mer-python"
+    # With --symlink-install, a git pull brings new launch files into an older install.
+    if not python.exists():
+        raise LaunchError(f"{python} is missing: run colcon build")
     folder = tempfile.mkdtemp(prefix="mer_launch_")
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
     config = str(prefix / "share/mer_planner/config")
     result = subprocess.run(
-        [prefix / "bin/mer-python", "-m", "mer_planner.ros.launching"],
+        [python, "-m", "mer_planner.ros.launching"],
         input=json.dumps(
             {"file": file, "arguments": arguments, "config": config, "folder": folder}
         ),
