@@ -8,7 +8,7 @@ uint8 PAUSED=4
 uint8 SUCCEEDED=5   # finished with every sensor collected
 uint8 PARTIAL=6     # finished with sensors missed
 uint8 CANCELED=7
-uint8 FAILED=8      # ended at a missed sensor with stop_on_failure, or short of its last stop
+uint8 FAILED=8      # ended at a missed sensor with stop_on_failure, or short of the end of a plain path
 uint8 RECHARGING=9  # at the base between trips, until resume or a charged battery_state
 
 std_msgs/Header header

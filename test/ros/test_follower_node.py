@@ -70,6 +70,7 @@ def test_it_takes_the_route_and_not_its_path_and_drives_it_once(graph):
         ("a", True, ""),
         ("b", True, ""),
     ]
+    assert "Standing still" not in graph.log
     routes.publish(route_to_ros(GOOD, Time(sec=99)))
     paths.publish(path_to_ros(GOOD, Time(sec=99)))
     graph.spin(1.5)
@@ -111,6 +112,30 @@ def test_a_plain_path_is_driven_without_overshoot_by_a_starved_follower(graph):
     reach(graph, statuses, MissionStatus.SUCCEEDED)
     graph.until(lambda: math.dist(xyz(odometry[-1].pose.pose.position), (20, 0, 0)) < 0.02)
     assert max(message.pose.pose.position.x for message in odometry) <= 20
+
+
+def test_a_path_replaces_a_path_but_never_a_route_that_is_being_driven(graph):
+    graph.start("follower_node", progress_timeout=1000)
+    stand_at_base(graph)
+    statuses = graph.record(MissionStatus, "mission_status")
+    paths = graph.publisher(Path, "path")
+
+    def send_path(poses):
+        tour = Tour.through([Stop((9, y, 0)) for y in range(poses)])
+        paths.publish(path_to_ros(Route.of(FIELD, "by hand", [tour]), Time()))
+
+    graph.publisher(RouteMsg, "route").publish(route_to_ros(GOOD, Time()))
+    reach(graph, statuses, MissionStatus.READY)
+    assert graph.call("start").success
+    send_path(7)
+    graph.until_logged("Ignored a path")
+    assert (statuses[-1].stop_count, statuses[-1].sensor_count) == (4, 2)
+    assert graph.call("cancel").success
+    send_path(7)
+    graph.until_logged("Route: 7 points")
+    assert graph.call("start").success
+    send_path(5)
+    graph.until(lambda: statuses[-1].stop_count == 5)
 
 
 def test_start_pause_resume_and_cancel(graph):

@@ -84,6 +84,33 @@ def test_a_static_transform_never_grows_old_and_may_tilt(stand_ins, graph, bench
     assert xyz(bench.status.outcomes[0].position) == pytest.approx((4, -3, 0))
 
 
+@pytest.mark.parametrize("parameters", [{"pose_source": "tf"}, {"driver": "nav2"}], ids=str)
+def test_tf_alone_is_a_pose_until_it_freezes(graph, bench, nav2, parameters):
+    from tf2_msgs.msg import TFMessage
+
+    bench.timer.cancel()  # as on Nav2's loopback simulator, at rest
+    transform = odom_in_map((4, 3), yaw_to_ros(0))
+    transform.child_frame_id = "base_link"
+    publisher, is_frozen = graph.node.create_publisher(TFMessage, "tf", 100), False
+
+    def tick():
+        if not is_frozen:
+            transform.header.stamp = graph.node.get_clock().now().to_msg()
+        publisher.publish(TFMessage(transforms=[transform]))
+
+    graph.node.create_timer(0.05, tick)
+    bench.follow((4, 3), (9, 9), pose_timeout=2, progress_timeout=1000, **parameters)
+    graph.until(lambda: bench.status.outcomes)
+    assert xyz(bench.status.outcomes[0].position) == (4, 3, 0)
+    is_frozen = True
+    bench.until_held(f"{graph.namespace}/tf (frame 'base_link') for 2 s")
+
+
+def test_tf_as_the_source_needs_tf2(uninstalled, graph):
+    assert graph.start("follower_node", pose_source="tf").wait(timeout=60) == 2
+    assert "pose_source is tf, but tf2 is not installed" in graph.log
+
+
 def test_without_tf2_frames_are_not_mixed(uninstalled, bench):
     bench.odometry.header.frame_id = "odom"
     bench.follow((0, 0))
