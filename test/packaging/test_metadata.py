@@ -8,11 +8,11 @@ def dependencies(manifest):
     return {tag.text for tag in ElementTree.parse(manifest).getroot() if tag.tag.endswith("depend")}
 
 
-def test_every_manifest_states_the_same_version(root, msgs_pyproject):
+def test_every_manifest_states_the_same_version(root):
+    """ROS wants one in each package.xml. Everything else reads those."""
     versions = {
         ElementTree.parse(root / "package.xml").findtext("version"),
         ElementTree.parse(root / "mer_msgs/package.xml").findtext("version"),
-        msgs_pyproject["project"]["version"],
     }
     assert versions == {mer_planner.__version__}
 
