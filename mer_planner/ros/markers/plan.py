@@ -27,9 +27,11 @@ def draw_plan(scenario: Scenario, route: Route | None) -> bytes:
     links = [(places[name], stop.position) for stop in stops for name in stop.sensors]
     batches = [
         *draw_sets(scenario, stops, view),
-        # Well inside the cubes of progress_markers, so that they never show through.
-        Batch("sensors", Marker.CUBE_LIST, view.dot / 2, _SENSOR, scenario.positions),
-        Batch("links", Marker.LINE_LIST, view.line_width / 2, _LINK, np.array(links), -view.pixel),
+        # Smaller and lower than the squares of progress_markers, which must cover them.
+        Batch("sensors", Marker.POINTS, view.dot / 2, _SENSOR, scenario.positions),
+        Batch(
+            "links", Marker.LINE_LIST, 0.6 * view.line_width, _LINK, np.array(links), -view.pixel
+        ),
         *_draw_bases(scenario.fleet, view),
     ]
     for robot, trips in route.trips.items() if route else ():

@@ -11,7 +11,7 @@ from mer_planner.ros.markers.batches import Batch, serialize
 from mer_planner.ros.markers.colours import GREEN, RED, YELLOW
 from mer_planner.ros.markers.view import View
 
-# Size in dots, and colour. Each covers the sensor's own cube; those that need attention are larger.
+# Size in dots, and colour. Each covers the sensor's own square; those that need attention are larger.
 _STATES = {
     "to_come": (1.0, (0.9, 0.9, 0.9, 1.0)),
     "next": (1.6, YELLOW),
@@ -31,11 +31,13 @@ def sensor_states(statuses: Sequence[MissionStatus]) -> dict[str, str]:
 
 
 def draw_progress(scenario: Scenario, states: dict[str, str]) -> bytes:
-    """Draw a cube on each sensor, as a serialized MarkerArray."""
-    dot = View.of(scenario).dot
+    """Draw a square on each sensor, as a serialized MarkerArray."""
+    view = View.of(scenario)
     each = np.array([states.get(sensor.id, "to_come") for sensor in scenario.sensors])
+    places, lift = scenario.positions, 2 * view.pixel
+    # Points keep their full colour. Cubes are shaded, and dark from above.
     batches = (
-        Batch(state, Marker.CUBE_LIST, size * dot, colour, scenario.positions[each == state])
+        Batch(state, Marker.POINTS, size * view.dot, colour, places[each == state], lift)
         for state, (size, colour) in _STATES.items()
     )
     return serialize(scenario.frame, batches)

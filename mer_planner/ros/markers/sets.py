@@ -39,7 +39,7 @@ def draw_sets(scenario: Scenario, stops: Sequence[Stop], view: View) -> Iterator
     if scenario.fixed_altitude is not None:
         edges = _edges(scenario.sensors, scenario.fixed_altitude)
         colour = (*_BLUE, max(_OUTLINE / math.sqrt(layers), 0.1))
-        yield Batch("sets", Marker.LINE_LIST, 1.3 * view.pixel, colour, edges, -2 * view.pixel)
+        yield Batch("sets", Marker.LINE_LIST, 1.1 * view.pixel, colour, edges, -2 * view.pixel)
         return
     colour = (*_BLUE, max(_SURFACE / layers, _FAINTEST))
     spheres, others = _sort_balls(scenario.sensors)

@@ -20,6 +20,8 @@ _FLAT_ANGLES = (1.25, 1.5 * math.pi)
 _SPATIAL_ANGLES = (0.7, 1.42 * math.pi)
 # Metres from the middle to each side.
 _SMALLEST_FIELD = 1.0
+# With more sets, their exact shapes take long to find and add little to the size of the field.
+_MANY_SETS = 50
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,13 +62,13 @@ class View:
 
     @property
     def dot(self) -> float:
-        """The metres across a sensor's cube."""
+        """The metres across a sensor's square."""
         return self.pixel * min(max(30 / max(self.sensor_count, 1) ** 0.28, 2.5), 10)
 
     @property
     def line_width(self) -> float:
         """The metres across the route. A line under one pixel has gaps."""
-        return max(self.dot / 4, self.pixel)
+        return max(self.dot / 5, 1.2 * self.pixel)
 
     @property
     def axes(self) -> Floats:
@@ -99,12 +101,20 @@ class View:
 def _box(scenario: Scenario) -> tuple[Floats, Floats]:
     bases = [point for robot in scenario.fleet for point in robot.endpoints or ()]
     places = np.vstack([scenario.positions, *bases])
-    reach = np.array([[sensor.communication_set.reach] for sensor in scenario.sensors])
     # Sets far larger than the field would leave the route as a dot.
-    reach = np.minimum(reach, np.ptp(places, axis=0).max() or math.inf)
-    rims = np.vstack([scenario.positions - reach, scenario.positions + reach])
+    limit = np.ptp(places, axis=0).max() or math.inf
+    rims = (scenario.positions[:, None] + _extents(scenario).clip(-limit, limit)).reshape(-1, 3)
     rims[:, 2] = rims[:, 2].clip(*scenario.altitude_band)
     points = np.vstack([places, rims])
     low, high = points.min(axis=0), points.max(axis=0)
     padding = np.maximum(_SMALLEST_FIELD - (high - low) / 2, 0) * (1, 1, 0)
     return low - padding, high + padding
+
+
+def _extents(scenario: Scenario) -> Floats:
+    """Find two corners of a box around each set, relative to its sensor."""
+    sets = [sensor.communication_set for sensor in scenario.sensors]
+    if len(sets) > _MANY_SETS:
+        return np.multiply.outer([each.reach for each in sets], [(-1.0,) * 3, (1.0,) * 3])
+    hulls = (each.hull_points(16) for each in sets)
+    return np.array([(hull.min(axis=0), hull.max(axis=0)) for hull in hulls])

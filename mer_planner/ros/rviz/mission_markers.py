@@ -40,7 +40,7 @@ def draw_mission(
 def _draw_path(view: View, path: Path, robot: int) -> Batch:
     line = np.array([xyz(each.pose.position) for each in path.poses[: _MOST_LEGS + 1]])
     legs = np.stack([line[:-1], line[1:]], axis=1)
-    width = 2.4 * view.line_width
+    width = 2.2 * view.line_width
     return Batch("remaining", Marker.LINE_LIST, width, robot_colour(robot), legs, view.pixel)
 
 
@@ -53,7 +53,7 @@ def _draw_names(view: View, scenario: Scenario, states: Mapping[str, str]) -> It
     _, up, back = view.axes * view.pixel
     for name in names[:_MOST_NAMES]:
         namespace, height, colour = _STYLES.get(states.get(name, ""), _PLAIN)
-        # Above the sensor's cube in the picture, and in front of the lines.
+        # Above the sensor's square in the picture, and in front of the lines.
         centre = places[name] + up * (view.dot / view.pixel + height / 2) + back * height
         marker = draw_text(name, centre, height * view.pixel, colour)
         marker.ns = namespace

@@ -70,7 +70,7 @@ def draw_box(
 
     markers = [
         plate(0, 1.2, robot_colour(index)),
-        text(0.6, f"{name or 'Mission'} - click for the menu", _TITLE),
+        text(0.7, f"{name or 'Mission'} - click for the menu", _TITLE),
         plate(1.2, len(lines) + 0.4, _BACKGROUND),
         *(text(1.9 + row, *line) for row, line in enumerate(lines)),
     ]

@@ -50,5 +50,5 @@ def _draw_robot(view: View, pose: Pose, index: int) -> Iterator[Batch]:
     yield Batch("robots", Marker.LINE_STRIP, 3 * view.pixel, WHITE, placed(_RING), lift)
     if math.isfinite(yaw):
         arrowhead = placed(_ARROWHEAD * np.exp(1j * yaw))
-        colour = shaded(robot_colour(index), 0.3)
+        colour = shaded(robot_colour(index), 0.5)
         yield Batch("robots", Marker.TRIANGLE_LIST, 1.0, colour, arrowhead, lift)
