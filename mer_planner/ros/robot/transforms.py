@@ -26,7 +26,8 @@ class Transforms:
         self._buffer = Buffer()
         self._timeout = timeout
         self._last_time = 0.0
-        self.topic = node.create_subscription(TFMessage, "tf", self._hear, _DEPTH).topic_name
+        self._subscription = node.create_subscription(TFMessage, "tf", self._hear, _DEPTH)
+        self.topic = self._subscription.topic_name
         latched = QoSProfile(depth=_DEPTH, durability=DurabilityPolicy.TRANSIENT_LOCAL)
         node.create_subscription(TFMessage, "tf_static", self._hear_static, latched)
 
@@ -38,6 +39,7 @@ class Transforms:
 
     def latest(self, source: str, target: str) -> TransformStamped | None:
         """Look up where the `source` frame is in the `target` frame."""
+        self._catch_up()
         try:
             return self._buffer.lookup_transform(target, source, Time())
         except TransformException:
@@ -55,6 +57,15 @@ class Transforms:
             if stamp - now > _FURTHEST_AHEAD:
                 raise InputError(f"the transform on {self.topic} is stamped by another clock")
         return _transformed(pose, found.transform)
+
+    def _catch_up(self) -> None:
+        """Read all that waits. The executor takes one message a turn, and tf can outrun that."""
+        queue = self._subscription.handle
+        with queue:
+            for _ in range(_DEPTH):
+                if (taken := queue.take_message(TFMessage, False)) is None:
+                    break
+                self._hear(taken[0])
 
     def _hear(self, message: TFMessage) -> None:
         for transform in message.transforms:

@@ -106,6 +106,20 @@ def test_tf_alone_is_a_pose_until_it_freezes(graph, bench, nav2, parameters):
     bench.until_held(f"{graph.namespace}/tf (frame 'base_link') for 2 s")
 
 
+def test_a_look_up_does_not_lag_behind_transforms_that_are_waiting(stand_ins, graph):
+    from tf2_msgs.msg import TFMessage
+
+    from mer_planner.ros.robot.transforms import Transforms
+
+    transforms, publisher = Transforms(graph.node, 1.0), graph.publisher(TFMessage, "tf", qos=100)
+    for second in range(1, 51):
+        transform = odom_in_map((second, 0), yaw_to_ros(0))
+        transform.header.stamp.sec = second
+        publisher.publish(TFMessage(transforms=[transform]))
+    publisher.wait_for_all_acked()
+    assert transforms.latest("odom", "map").transform.translation.x == 50
+
+
 def test_tf_as_the_source_needs_tf2(uninstalled, graph):
     assert graph.start("follower_node", pose_source="tf").wait(timeout=60) == 2
     assert "pose_source is tf, but tf2 is not installed" in graph.log
