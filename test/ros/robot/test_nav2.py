@@ -71,6 +71,7 @@ def test_the_next_follower_cancels_a_killed_ones_goal_and_nobody_elses(graph, be
     follower.kill()
     follower = bench.follow((3, 0), driver="nav2", autostart=False)
     graph.until(lambda: orphan.status == GoalStatus.STATUS_CANCELED)
+    graph.until_logged("Ready: call start")
     follower.end()
     graph.send(nav2.action, "navigate_to_pose")
     foreign = nav2.goal(2)
