@@ -168,6 +168,11 @@ def test_on_a_large_field_the_route_is_a_pixel_wide_and_lies_on_top_of_fainter_s
     assert progress.scale.x > max(sensors.scale.x + pixel, named["stops"][0].scale.x)
 
 
+@pytest.mark.parametrize(("dimension", "opacity"), [(2, 1), (3, 0.5)])
+def test_only_in_a_crowded_volume_is_the_route_faint(dimension, opacity):
+    assert drawn(random_scenario(1000, dimension))["route"][0].color.a == opacity
+
+
 def test_the_more_sets_overlap_the_fainter_each_is():
     few, many = (drawn(random_scenario(300, 3, each))["sets"][0].color.a for each in (0.01, 5))
     assert few > 5 * many > 0
@@ -218,8 +223,11 @@ def test_progress_follows_the_status_on_change_and_at_a_bounded_rate(graph, tmp_
     assert (heard[-1], plans[-1]) == (heard[-2], plans[-2])
 
     fewer = replace(ROW, sensors=ROW.sensors[1:3])
-    publisher.show(fewer, through_sensors(fewer))
+    route = through_sensors(fewer)
+    untouched = set(vars(fewer))
+    publisher.show(fewer, route)
     graph.until(lambda: states() == {"missed": [10], "next": [20]})
+    assert set(vars(fewer)) == untouched  # the node may be pickling it meanwhile
     publisher.clear("map")
     graph.until(lambda: not states() and not checked(plans[-1]))
     publisher.close()

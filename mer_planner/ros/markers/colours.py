@@ -33,3 +33,8 @@ def shaded(colour: Colour, shade: float) -> Colour:
     """Mix a colour with white, or for a shade below 0 with black."""
     red, green, blue = (part * (1 - abs(shade)) + max(shade, 0) for part in colour[:3])
     return (red, green, blue, colour[3])
+
+
+def faded(colour: Colour, opacity: float) -> Colour:
+    """Give a colour another opacity."""
+    return (*colour[:3], opacity)

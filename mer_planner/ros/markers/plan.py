@@ -8,7 +8,7 @@ from visualization_msgs.msg import Marker
 from mer_planner.model import Robot, Route, Scenario, Tour
 from mer_planner.model.bounds import Floats
 from mer_planner.ros.markers.batches import Batch, serialize
-from mer_planner.ros.markers.colours import Colour, robot_colour, shaded
+from mer_planner.ros.markers.colours import Colour, faded, robot_colour, shaded
 from mer_planner.ros.markers.sets import draw_sets
 from mer_planner.ros.markers.view import View
 
@@ -25,18 +25,17 @@ def draw_plan(scenario: Scenario, route: Route | None) -> bytes:
     stops = route.stops if route else ()
     places = {sensor.id: sensor.point for sensor in scenario.sensors}
     links = [(places[name], stop.position) for stop in stops for name in stop.sensors]
+    blue, grey = faded(_SENSOR, view.opacity), faded(_LINK, view.opacity)
     batches = [
         *draw_sets(scenario, stops, view),
         # Smaller and lower than the squares of progress_markers, which must cover them.
-        Batch("sensors", Marker.POINTS, view.dot / 2, _SENSOR, scenario.positions),
-        Batch(
-            "links", Marker.LINE_LIST, 0.6 * view.line_width, _LINK, np.array(links), -view.pixel
-        ),
+        Batch("sensors", Marker.POINTS, view.dot / 2, blue, scenario.positions),
+        Batch("links", Marker.LINE_LIST, 0.6 * view.line_width, grey, np.array(links), -view.pixel),
         *_draw_bases(scenario.fleet, view),
     ]
     for robot, trips in route.trips.items() if route else ():
         for shade in range(min(len(trips), len(_SHADES))):
-            colour = shaded(robot_colour(robot), _SHADES[shade])
+            colour = faded(shaded(robot_colour(robot), _SHADES[shade]), view.opacity)
             batches += _draw_tours(trips[shade :: len(_SHADES)], colour, view)
     return serialize(scenario.frame, batches)
 

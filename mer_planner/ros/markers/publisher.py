@@ -1,5 +1,6 @@
 """Drawing for a node without holding it up."""
 
+import pickle
 import time
 from concurrent.futures import Future, ThreadPoolExecutor
 
@@ -30,7 +31,7 @@ class MarkerPublisher:
         self._artist = ThreadPoolExecutor(max_workers=1)
         self._plan_drawing: Future[bytes] | None = None
         self._progress_drawing: Future[bytes | None] | None = None
-        self._scenario: Scenario | None = None
+        self._scenario: Future[Scenario] | None = None
         self._heard: dict[str, bytes] | None = None
         self._progress_due = 0.0
         self._drawn: tuple[Scenario, dict[str, str]] | None = None
@@ -42,8 +43,11 @@ class MarkerPublisher:
         """Draw a new route, or only the sensors while there is none."""
         if self._plan_drawing is not None:
             self._plan_drawing.cancel()
-        self._plan_drawing = self._artist.submit(draw_plan, scenario, route)
-        self._scenario, self._heard = scenario, None
+        # The thread gets a copy. Drawing fills cached properties, and that must not happen
+        # while the node pickles the same objects for the solver.
+        copy = self._artist.submit(pickle.loads, pickle.dumps(scenario))
+        self._plan_drawing = self._artist.submit(lambda: draw_plan(copy.result(), route))
+        self._scenario, self._heard = copy, None
 
     def clear(self, frame: str) -> None:
         """Remove all that is drawn."""
@@ -82,9 +86,9 @@ class MarkerPublisher:
                 self._draw_progress, self._scenario, latest
             )
 
-    def _draw_progress(self, scenario: Scenario, statuses: dict[str, bytes]) -> bytes | None:
+    def _draw_progress(self, copy: Future[Scenario], statuses: dict[str, bytes]) -> bytes | None:
         """Draw the sensors' states, unless they are as last drawn."""
-        started = time.thread_time()
+        scenario, started = copy.result(), time.thread_time()
         states = sensor_states([decoded(status) for status in statuses.values()])
         drawing = None if (scenario, states) == self._drawn else draw_progress(scenario, states)
         self._drawn = scenario, states

@@ -16,10 +16,11 @@ from mer_planner.ros.markers.batches import Batch
 from mer_planner.ros.markers.view import View
 
 _BLUE = (0.45, 0.75, 1.0)
-# The opacity of an outline and of a surface, where sets do not overlap.
-_OUTLINE, _SURFACE = 0.7, 0.2
+# The opacity of an outline and of a surface, where sets are few and do not overlap.
+_OUTLINE, _SURFACE = 0.7, 0.28
+_FEW_OUTLINES = 50
 # A screen has 255 steps of each colour, so anything fainter would not show at all.
-_FAINTEST = 0.008
+_FAINTEST = 0.015
 
 # About how many triangles or lines all sets may have together.
 _BUDGET = 60_000
@@ -38,7 +39,8 @@ def draw_sets(scenario: Scenario, stops: Sequence[Stop], view: View) -> Iterator
     layers = _layers(scenario, view)
     if scenario.fixed_altitude is not None:
         edges = _edges(scenario.sensors, scenario.fixed_altitude)
-        colour = (*_BLUE, max(_OUTLINE / math.sqrt(layers), 0.1))
+        crowding = max(layers, len(scenario.sensors) / _FEW_OUTLINES)
+        colour = (*_BLUE, max(_OUTLINE / math.sqrt(crowding), 0.1))
         yield Batch("sets", Marker.LINE_LIST, 1.1 * view.pixel, colour, edges, -2 * view.pixel)
         return
     colour = (*_BLUE, max(_SURFACE / layers, _FAINTEST))
@@ -48,6 +50,8 @@ def draw_sets(scenario: Scenario, stops: Sequence[Stop], view: View) -> Iterator
     if others:
         heights = [*scenario.positions[:, 2].tolist(), *(stop.position[2] for stop in stops)]
         faces = _faces(others, min(heights), max(heights))
+        # rviz blends triangles in the order given, and any but far to near looks patchy.
+        faces = faces[np.argsort(faces[:, 0] @ view.axes[2])]
         yield Batch("sets", Marker.TRIANGLE_LIST, 1.0, colour, faces)
 
 

@@ -18,10 +18,12 @@ _FOCAL_LENGTH = HEIGHT / 2 / math.tan(math.pi / 8)  # rviz's camera sees 45 degr
 # Pitch and yaw. A flat field is seen from the south, and one with heights from lower and aside.
 _FLAT_ANGLES = (1.25, 1.5 * math.pi)
 _SPATIAL_ANGLES = (0.7, 1.42 * math.pi)
-# Metres from the middle to each side.
-_SMALLEST_FIELD = 1.0
+_UNKNOWN_FIELD = np.array([(-8.0, -8.0, 0.0), (42.0, 30.0, 0.0)])
+# The least room around a sensor or a base.
+_ROOM = np.array([0.5, 0.5, 0.0])
 # With more sets, their exact shapes take long to find and add little to the size of the field.
 _MANY_SETS = 50
+_MOST_OPAQUE_SENSORS = 500
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,14 +46,12 @@ class View:
     @classmethod
     def of(cls, scenario: Scenario | None) -> "View":
         """Fit the sensors, their sets and the bases into the space beside the status panel."""
-        if scenario is None:
-            low, high, count = np.array([-8.0, -8.0, 0.0]), np.array([42.0, 30.0, 0.0]), 0
-        else:
-            (low, high), count = _box(scenario), len(scenario.sensors)
+        points = _outermost_points(scenario) if scenario else _box_around(_UNKNOWN_FIELD)
+        low, high = points.min(axis=0), points.max(axis=0)
+        count = len(scenario.sensors) if scenario else 0
         pitch, yaw = _FLAT_ANGLES if (high - low)[2] < max(high - low) / 10 else _SPATIAL_ANGLES
-        corners = np.array(list(itertools.product(*zip(low, high, strict=True))))
         view = cls(low, high, pitch, yaw, float(np.linalg.norm(high - low)) * 0.6, count)
-        while not view.shows(corners):
+        while not view.shows(points):
             view = cls(low, high, pitch, yaw, view.distance * 1.02, count)
         return view
 
@@ -69,6 +69,13 @@ class View:
     def line_width(self) -> float:
         """The metres across the route. A line under one pixel has gaps."""
         return max(self.dot / 5, 1.2 * self.pixel)
+
+    @property
+    def opacity(self) -> float:
+        """For the plan. In a crowded volume it is faint, so that the mission shows through it."""
+        if (self.pitch, self.yaw) == _FLAT_ANGLES:
+            return 1.0
+        return min(max(_MOST_OPAQUE_SENSORS / self.sensor_count, 0.12), 1.0)
 
     @property
     def axes(self) -> Floats:
@@ -98,23 +105,22 @@ class View:
         return bool(sideways and np.abs(y).max() <= HEIGHT / 2 - _BORDER)
 
 
-def _box(scenario: Scenario) -> tuple[Floats, Floats]:
+def _outermost_points(scenario: Scenario) -> Floats:
     bases = [point for robot in scenario.fleet for point in robot.endpoints or ()]
     places = np.vstack([scenario.positions, *bases])
+    sets = [sensor.communication_set for sensor in scenario.sensors]
+    if is_large := len(sets) > _MANY_SETS:
+        offsets = np.multiply.outer([each.reach for each in sets], [(-1.0,) * 3, (1.0,) * 3])
+    else:
+        offsets = np.array([_box_around(each.hull_points(16)) for each in sets])
     # Sets far larger than the field would leave the route as a dot.
     limit = np.ptp(places, axis=0).max() or math.inf
-    rims = (scenario.positions[:, None] + _extents(scenario).clip(-limit, limit)).reshape(-1, 3)
+    rims = (scenario.positions[:, None] + offsets.clip(-limit, limit)).reshape(-1, 3)
     rims[:, 2] = rims[:, 2].clip(*scenario.altitude_band)
-    points = np.vstack([places, rims])
-    low, high = points.min(axis=0), points.max(axis=0)
-    padding = np.maximum(_SMALLEST_FIELD - (high - low) / 2, 0) * (1, 1, 0)
-    return low - padding, high + padding
+    points = np.vstack([places - _ROOM, places + _ROOM, rims])
+    return _box_around(points) if is_large else points
 
 
-def _extents(scenario: Scenario) -> Floats:
-    """Find two corners of a box around each set, relative to its sensor."""
-    sets = [sensor.communication_set for sensor in scenario.sensors]
-    if len(sets) > _MANY_SETS:
-        return np.multiply.outer([each.reach for each in sets], [(-1.0,) * 3, (1.0,) * 3])
-    hulls = (each.hull_points(16) for each in sets)
-    return np.array([(hull.min(axis=0), hull.max(axis=0)) for hull in hulls])
+def _box_around(points: Floats) -> Floats:
+    """Find its eight corners."""
+    return np.array(list(itertools.product(*zip(points.min(0), points.max(0), strict=True))))

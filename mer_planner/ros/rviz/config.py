@@ -48,6 +48,8 @@ def rviz_config(template: Path, scenario: Scenario | None, robots: Sequence[str]
         options["Fixed Frame"] = scenario.frame
         camera.update(_camera(view))
         grid.update(_grid(view))
+        for path in paths:
+            path["Alpha"] = view.opacity
     groups = [_robot_group(paths, name, index) for index, name in enumerate(robots or [""])]
     manager["Displays"] = [*displays.values(), *groups]
     return yaml.safe_dump(config, sort_keys=False)

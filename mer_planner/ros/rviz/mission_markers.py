@@ -18,7 +18,7 @@ _MOST_NAMES = 50
 _MOST_LEGS = 400
 # The marker namespace, the height in pixels and the colour of a name, by the state of its sensor.
 _STYLES = {"next": ("next_names", 17, YELLOW), "missed": ("missed_names", 16, shaded(RED, 0.4))}
-_PLAIN = ("names", 13, shaded(WHITE, -0.15))
+_PLAIN = ("names", 14, shaded(WHITE, -0.15))
 
 
 def draw_mission(

@@ -15,8 +15,8 @@ from mer_planner.ros.markers.colours import WHITE, robot_colour, shaded
 from mer_planner.ros.markers.text import draw_text
 from mer_planner.ros.markers.view import View
 
-# In pixels, as x + iy with x ahead: an arrowhead of two triangles, and a ring.
-_ARROWHEAD = np.array([14, -9 + 9j, -4, 14, -4, -9 - 9j])
+# In pixels, as x + iy with x ahead: an arrowhead and a ring.
+_ARROWHEAD = np.array([-8 + 7j, 12, 12, -8 - 7j, -8 - 7j, -3, -3, -8 + 7j, -3, 12])
 _RING = 16 * np.exp(1j * np.linspace(0, math.tau, 25))
 _LIFT = 4
 _NAME_HEIGHT = 17
@@ -51,4 +51,4 @@ def _draw_robot(view: View, pose: Pose, index: int) -> Iterator[Batch]:
     if math.isfinite(yaw):
         arrowhead = placed(_ARROWHEAD * np.exp(1j * yaw))
         colour = shaded(robot_colour(index), 0.5)
-        yield Batch("robots", Marker.TRIANGLE_LIST, 1.0, colour, arrowhead, lift)
+        yield Batch("robots", Marker.LINE_LIST, 3.5 * view.pixel, colour, arrowhead, lift)
