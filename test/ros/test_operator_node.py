@@ -130,7 +130,8 @@ def test_a_real_robots_mission_is_shown_and_comes_back_after_a_reset(graph):
     graph.publisher(Path, "remaining_path").publish(path)
     graph.publisher(BatteryState, "battery_state", 1).publish(BatteryState(percentage=0.42))
     rviz = Rviz(graph)
-    rviz.until_shown("robot", "PAUSED, battery 42% 0 of 3 collected, 1 missed Next: s1 Missed s0")
+    rviz.until_shown("robot", "PAUSED, battery 42% 0 of 3 collected, 1 missed")
+    rviz.until_shown("robot", "Next: s1 Missed (no reply): s0")
     expected = {"remaining": "", "missed_names": "s0", "next_names": "s1", "names": "s2"}
     graph.until(lambda: missions and {m.ns: m.text for m in missions[-1].markers[1:]} == expected)
 

@@ -50,5 +50,8 @@ def details(status: MissionStatus | None, answer: Answer | None) -> Iterator[Par
         yield Paragraph(f"Trip {trip} of {status.trip_count}")
     if status.next_sensors:
         yield Paragraph(f"Next: {', '.join(status.next_sensors)}")
+    by_reason: dict[str, list[str]] = {}
     for outcome in reversed(missed):
-        yield Paragraph(f"Missed {outcome.sensor_id}: {outcome.reason}", _ERROR)
+        by_reason.setdefault(outcome.reason, []).append(outcome.sensor_id)
+    for reason, names in by_reason.items():
+        yield Paragraph(f"Missed ({reason}): {', '.join(names)}", _ERROR)
