@@ -103,3 +103,8 @@
     seed: 0
     still_speed: 0.1              # a transfer breaks off above this speed
     drop_rate: 0.0
+
+/**/operator_node:
+  ros__parameters:
+    frame: map
+    # robots: [west, east]        # unset: one robot
