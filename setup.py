@@ -19,16 +19,17 @@ DEPENDENCIES = [
     "typer>=0.16",
 ]
 NODES = [
-    "example_radio_node",
-    "follower_node",
-    "operator_node",
-    "planner_node",
-    "radio_simulator_node",
-    "scenario_node",
-    "simulator_node",
+    "example_radio",
+    "follower",
+    "operator",
+    "planner",
+    "radio_simulator",
+    "scenario",
+    "simulator",
 ]
 # Each runs the `main` of its module.
-EXECUTABLES = {"mer": "mer_planner.cli.main"} | {node: f"mer_planner.ros.{node}" for node in NODES}
+EXECUTABLES = {f"{node}_node": f"mer_planner.ros.{node}.node" for node in NODES}
+EXECUTABLES["mer"] = "mer_planner.cli.main"
 
 if __name__ == "__main__":
     from setuptools import find_packages, setup

@@ -12,7 +12,7 @@ from mer_msgs.msg import CommunicationSetArray, Route, SensorNodeArray
 from mer_planner import random_scenario
 from mer_planner.planning import warm_up
 from mer_planner.ros.demo.sandbox import NodeProcess, isolate
-from mer_planner.ros.scenario_messages import scenario_to_ros, sensor_to_ros
+from mer_planner.ros.messages.scenario import scenario_to_ros, sensor_to_ros
 from mer_planner.ros.topics import LATCHED
 
 if __name__ == "__main__":

@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from mer_planner.formats import load_route, load_scenario, save_route, save_scenario
+    from mer_planner.formats.files import load_route, load_scenario, save_route, save_scenario
     from mer_planner.model import (
         Ball,
         CommunicationSet,
@@ -69,7 +69,7 @@ def __getattr__(name: str) -> object:
     if name == "__version__":
         return _version()
     if name in __all__:
-        for package in ("model", "planning", "formats", "report"):
+        for package in ("model", "planning", "formats.files", "report"):
             module = import_module(f"{__name__}.{package}")
             if name in module.__all__:
                 return getattr(module, name)

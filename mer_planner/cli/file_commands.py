@@ -118,8 +118,8 @@ def world(
     from mer_planner import formats
     from mer_planner.cli import console
     from mer_planner.cli.outputs import check_outputs
+    from mer_planner.formats.atomic_write import replace_file
     from mer_planner.simulation.gazebo import build_world
-    from mer_planner.storage import replace_file
 
     with console.reporting():
         check_outputs([output], (".sdf", ".world"), source)

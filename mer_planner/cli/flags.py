@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
-from mer_planner.options import OPTIONS
+from mer_planner.formats.options import OPTIONS
 
 _SCENARIO_HELP = (
     "A scenario (.yaml, .json), or a list of sensors (.csv, .tsv, .txt, .xlsx, .geojson, .kml,"

@@ -6,6 +6,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from mer_planner.formats.atomic_write import replace_file
 from mer_planner.formats.documents import dump_json, dump_yaml, parse_json
 from mer_planner.formats.exports import EXPORT_EXTENSIONS, ExportOptions, export_route
 from mer_planner.formats.overrides import Overrides
@@ -14,7 +15,8 @@ from mer_planner.formats.route_file import route_from_document, route_to_documen
 from mer_planner.formats.scenario_file import scenario_from_document, scenario_to_document
 from mer_planner.formats.text import read_text
 from mer_planner.model import Ball, InputError, Route, Scenario
-from mer_planner.storage import replace_file
+
+__all__ = ["load_route", "load_scenario", "save_route", "save_scenario"]
 
 SCENARIO_WRITERS: dict[str, Callable[[Scenario], str]] = {
     ".yaml": lambda scenario: dump_yaml(scenario_to_document(scenario)),

@@ -3,10 +3,10 @@
 from typing import Any
 
 from mer_planner.formats.documents import Document
+from mer_planner.formats.options import OPTIONS
 from mer_planner.formats.schema import FORMAT_VERSION, ScenarioFile
 from mer_planner.model.radio import RADIO_MODELS
 from mer_planner.model.scenario import OBJECTIVES
-from mer_planner.options import OPTIONS
 
 _POINT = {"type": "array", "items": {"type": "number"}, "minItems": 2, "maxItems": 3}
 _TEXT = {"type": ["string", "number", "boolean"]}  # to an editor, 004 and no are not strings

@@ -6,10 +6,10 @@ from difflib import get_close_matches
 from typing import Any
 
 from mer_planner.formats.documents import Document
+from mer_planner.formats.options import OPTIONS, Part
 from mer_planner.formats.readers import Reading, Source
 from mer_planner.model import InputError, Origin
 from mer_planner.model.values import metres, number, vector
-from mer_planner.options import OPTIONS, Part
 
 
 class Overrides:

@@ -1,19 +1,11 @@
 """Following a route: a state machine and controllers that are fed time and pose."""
 
-from mer_planner.mission.battery import Reading
-from mer_planner.mission.driving import (
-    Arrival,
-    DirectDriver,
-    Driver,
-    Fault,
-    Limits,
-    Pose,
-    Vehicle,
-    Velocity,
-)
-from mer_planner.mission.entries import Record, read_journal
+from mer_planner.mission.battery.estimator import Reading
+from mer_planner.mission.driving.direct import DirectDriver, Limits, Vehicle, Velocity
+from mer_planner.mission.driving.driver import Arrival, Driver, Fault, Pose
 from mer_planner.mission.itinerary import Itinerary
-from mer_planner.mission.journal import Journal
+from mer_planner.mission.journal.entries import Record, read_journal
+from mer_planner.mission.journal.writer import Journal
 from mer_planner.mission.mission import Mission
 from mer_planner.mission.progress import Outcome, Progress, State
 from mer_planner.mission.settings import MissionSettings

@@ -3,11 +3,11 @@
 import math
 from collections.abc import Callable
 
-from mer_planner.mission.battery import Reading
-from mer_planner.mission.driving import Driver, Pose
-from mer_planner.mission.endurance import SILENT
+from mer_planner.mission.battery.estimator import Reading
+from mer_planner.mission.battery.monitor import SILENT
+from mer_planner.mission.driving.driver import Driver, Pose
+from mer_planner.mission.executor import Pilot
 from mer_planner.mission.itinerary import Itinerary
-from mer_planner.mission.pilot import Pilot
 from mer_planner.mission.progress import RECALLED, Outcome, Progress, State
 from mer_planner.mission.replanning import Replanner
 from mer_planner.mission.settings import MissionSettings

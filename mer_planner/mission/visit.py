@@ -8,9 +8,9 @@ from functools import cache, partial
 from typing import NamedTuple, Protocol
 
 from mer_planner.mission.alternatives import Alternatives
-from mer_planner.mission.approach import Approach
-from mer_planner.mission.driving import Arrival, Fault, Pose, distance
-from mer_planner.mission.navigator import Navigator
+from mer_planner.mission.driving.approach import Approach
+from mer_planner.mission.driving.driver import Arrival, Fault, Pose, distance
+from mer_planner.mission.driving.retrying import Navigator
 from mer_planner.mission.progress import Outcome
 from mer_planner.mission.settings import MissionSettings
 from mer_planner.model import Stop

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from mer_planner.globe import to_degrees
 from mer_planner.model import Ball, CommunicationSet
 from mer_planner.model.bounds import Floats
+from mer_planner.model.globe import to_degrees
 from mer_planner.model.shapes import outline
 from mer_planner.report.driven import Driven
 from mer_planner.report.scene import Scene

@@ -6,9 +6,9 @@ from pathlib import Path
 
 from numpy.typing import ArrayLike
 
+from mer_planner.formats.atomic_write import replace_file
 from mer_planner.model import InputError, Route, Scenario
 from mer_planner.report.scene import Scene
-from mer_planner.storage import replace_file
 
 PLOT_EXTENSIONS = (".png", ".svg")
 

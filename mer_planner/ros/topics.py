@@ -8,7 +8,7 @@ from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
 
 from mer_planner.model import InputError
-from mer_planner.ros.network import Network
+from mer_planner.ros.messages.network import Network
 
 try:
     from rclpy.event_handler import SubscriptionEventCallbacks

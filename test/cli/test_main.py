@@ -9,7 +9,7 @@ from typer.testing import CliRunner
 
 from mer_planner import __version__, planning
 from mer_planner.cli.main import app
-from mer_planner.formats import load_route, load_scenario, save_scenario
+from mer_planner.formats.files import load_route, load_scenario, save_scenario
 from mer_planner.mission import Itinerary, Journal, Outcome, Progress, State
 from mer_planner.model import PlanningError, check_route, random_scenario
 

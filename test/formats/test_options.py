@@ -8,9 +8,9 @@ import yaml
 
 from mer_planner import FirstOrderRadio, InputError, Radio, Robot, load_scenario, save_scenario
 from mer_planner.formats.json_schema import scenario_schema
+from mer_planner.formats.options import OPTIONS
 from mer_planner.formats.readers import Reading
 from mer_planner.formats.schema import DefaultsEntry
-from mer_planner.options import OPTIONS
 
 ROOT = Path(__file__).parents[2]
 TWO = "sensors: [{id: a, position: [0, 0]}, {id: b, position: [9, 0], %s}]\n"

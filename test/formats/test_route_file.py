@@ -3,7 +3,7 @@ from dataclasses import replace
 
 import pytest
 
-from mer_planner.formats import load_route, save_route
+from mer_planner.formats.files import load_route, save_route
 from mer_planner.model import Energy, InputError, Origin, Route, Stop, Tour
 
 EXAMPLE = """{"format": 1, "method": "refined", "frame": "map",

@@ -6,7 +6,7 @@ import yaml
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from mer_planner.formats import load_scenario, save_scenario
+from mer_planner.formats.files import load_scenario, save_scenario
 from mer_planner.formats.schema import RadioEntry
 from mer_planner.model import (
     Ball,

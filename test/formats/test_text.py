@@ -1,8 +1,8 @@
 import pytest
 
 from mer_planner.formats import text
+from mer_planner.formats.atomic_write import replace_file
 from mer_planner.model import InputError
-from mer_planner.storage import replace_file
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-16-le", "utf-32"])

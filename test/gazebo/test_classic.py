@@ -17,11 +17,11 @@ from mer_msgs.msg import MissionStatus
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 
-from mer_planner.formats import load_scenario, save_scenario
+from mer_planner.formats.files import load_scenario, save_scenario
+from mer_planner.ros.child_process import die_with
 from mer_planner.ros.demo.observer import Observer
 from mer_planner.ros.demo.sandbox import NodeProcess, isolate
 from mer_planner.ros.launching import setups
-from mer_planner.ros.lifetime import die_with
 
 CONFIG = Path(__file__).parents[2] / "config"
 ENDED = (MissionStatus.SUCCEEDED, MissionStatus.PARTIAL, MissionStatus.FAILED)

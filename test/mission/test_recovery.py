@@ -18,7 +18,7 @@ from mer_planner.mission import (
 )
 from mer_planner.model import Ball, InputError, Robot, Sensor, Stop
 
-from .test_trips import Powered, trips
+from .battery.test_trips import Powered, trips
 from .world import BASE, BC, TOUR, A, Radio, World
 
 SENSORS = [Sensor("a", (3.4, 0), Ball(1.5)), *(Sensor(n, (2, 3), Ball(1.2)) for n in "bc")]

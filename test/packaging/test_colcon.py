@@ -109,9 +109,9 @@ def test_the_documented_install_needs_nothing_activated(shell, source, setup_py,
     assert files_under(package) == files_under(source / "mer_planner")
     assert shell("mer-python", "-c", ROUND_TRIP).count(str(prefix)) == 2
     for node in setup_py["NODES"]:
-        executable = prefix / "lib/mer_planner" / node
+        executable = prefix / f"lib/mer_planner/{node}_node"
         assert os.access(executable, os.X_OK)
-        assert f"from mer_planner.ros.{node} import main" in executable.read_text()
+        assert f"from mer_planner.ros.{node}.node import main" in executable.read_text()
 
     files = [prefix / f"share/mer_planner/launch/{name}.launch.py" for name in FILES]
     started = shell(sys._base_executable, "-S", "-c", LAUNCH, *files)

@@ -18,10 +18,8 @@ def test_every_manifest_states_the_same_version(root):
 
 
 def test_every_node_is_an_executable(root, setup_py):
-    modules = (root / "mer_planner/ros").glob("*.py")
-    assert {path.stem for path in modules if "def main(" in path.read_text()} == {
-        *setup_py["NODES"]
-    }
+    modules = (root / "mer_planner/ros").glob("*/node.py")
+    assert {path.parent.name for path in modules} == {*setup_py["NODES"]}
 
 
 def test_the_build_can_read_every_dependency(setup_py):

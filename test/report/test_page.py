@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from mer_planner.globe import to_degrees
 from mer_planner.mission.progress import Outcome
 from mer_planner.model import Ball, Energy, InputError, Robot, Route, Scenario, Sensor, Stop, Tour
+from mer_planner.model.globe import to_degrees
 from mer_planner.report import Driven, drawing, save_report
 from mer_planner.report.wording import clock, quantity
 

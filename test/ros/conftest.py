@@ -15,6 +15,8 @@ from std_srvs.srv import Trigger
 from mer_planner.ros.demo.sandbox import NodeProcess, isolate
 from mer_planner.ros.topics import LATCHED
 
+from .stand_in_fixtures import stand_in_prefix, stand_ins, uninstalled  # noqa: F401 - fixtures
+
 PATIENCE = 120  # only a failing test waits this long
 
 

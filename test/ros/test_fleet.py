@@ -12,10 +12,10 @@ from sensor_msgs.msg import BatteryState
 from visualization_msgs.msg import MarkerArray
 
 from mer_planner.model import Ball, Robot, Scenario, Sensor
-from mer_planner.ros.follower.gauge import reading_from_ros
-from mer_planner.ros.geometry import point_to_ros
-from mer_planner.ros.route_messages import route_from_ros
-from mer_planner.ros.scenario_messages import robot_to_ros, scenario_to_ros
+from mer_planner.ros.follower.battery_source import reading_from_ros
+from mer_planner.ros.messages.geometry import point_to_ros
+from mer_planner.ros.messages.route import route_from_ros
+from mer_planner.ros.messages.scenario import robot_to_ros, scenario_to_ros
 
 WEST = Robot(name="west", start=(0, 0), battery=20, reserve=0.2)
 EAST = Robot(name="east", start=(30, 0))

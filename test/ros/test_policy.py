@@ -13,8 +13,6 @@ from mer_msgs.msg import MissionStatus
 
 import mer_planner.ros
 
-from .robot.conftest import stand_in_prefix, stand_ins  # noqa: F401 - fixtures
-
 ELEMENTS = {
     "publish": "topic",
     "subscribe": "topic",
@@ -142,8 +140,9 @@ def start_apart(graph, place, name, **parameters):
 
 
 def test_each_node_has_an_enclave(config):
-    nodes = {file.stem for file in Path(mer_planner.ros.__file__).parent.glob("*_node.py")}
-    assert {each.node for each in granted(config)} == nodes - {"base_node"} | {"terminal"}
+    files = Path(mer_planner.ros.__file__).parent.glob("*/node.py")
+    nodes = {f"{file.parent.name}_node" for file in files}
+    assert {each.node for each in granted(config)} == nodes | {"terminal"}
 
 
 def test_there_is_no_comment_that_sros2_would_take_for_an_enclave(config):

@@ -5,7 +5,7 @@ import pytest
 
 from mer_planner.model import Cone, Sensor
 from mer_planner.simulation import Body, Locator, Pacer, Radios, Transfer
-from mer_planner.simulation.pacer import COMMAND_TIMEOUT
+from mer_planner.simulation.step_timer import COMMAND_TIMEOUT
 
 GATE = Sensor("gate", (10, 0), Cone(2, (1, 0), 30), dwell=1.0)
 

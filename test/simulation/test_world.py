@@ -9,7 +9,7 @@ import pytest
 import yaml
 from scipy.spatial.transform import Rotation
 
-from mer_planner.formats import load_scenario
+from mer_planner.formats.files import load_scenario
 from mer_planner.model import Ball, Cone, Ellipsoid, InputError, Polytope, Robot, Scenario, Sensor
 from mer_planner.model.bounds import BoundTable
 from mer_planner.simulation.gazebo import build_world

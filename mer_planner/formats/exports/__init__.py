@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import astuple, replace
 from pathlib import Path
 
+from mer_planner.formats.atomic_write import replace_file
 from mer_planner.formats.exports.briefing import brief
 from mer_planner.formats.exports.csv_file import to_csv
 from mer_planner.formats.exports.features import Map
@@ -19,7 +20,6 @@ from mer_planner.formats.exports.rover import check_rover
 from mer_planner.formats.exports.trip_files import missions_of, namesakes
 from mer_planner.formats.exports.trips import LEVEL
 from mer_planner.model import InputError, Origin, Route, Scenario
-from mer_planner.storage import replace_file
 
 __all__ = ["EXPORT_EXTENSIONS", "ExportOptions", "check_export", "export_route"]
 

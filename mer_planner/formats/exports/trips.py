@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from mer_planner.globe import to_degrees
 from mer_planner.model import Origin, Robot, Route, Tour
+from mer_planner.model.globe import to_degrees
 from mer_planner.model.values import Point
 
 # Heights that differ by less are the same, in metres.

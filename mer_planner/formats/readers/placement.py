@@ -8,10 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from mer_planner import globe
 from mer_planner.formats.readers.listing import Listing
 from mer_planner.formats.readers.projection import Projection
-from mer_planner.model import InputError, Origin
+from mer_planner.model import InputError, Origin, globe
 from mer_planner.model.bounds import Floats
 
 logger = logging.getLogger(__name__)

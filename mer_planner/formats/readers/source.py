@@ -9,7 +9,7 @@ from mer_planner.model import InputError, Origin
 
 @dataclass(frozen=True)
 class Reading:
-    """How to read a file. `mer_planner.options` describes each field."""
+    """How to read a file. `mer_planner.formats.options` describes each field."""
 
     radius: float | None = None
     columns: str | None = None

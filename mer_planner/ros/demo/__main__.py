@@ -13,8 +13,8 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 from std_srvs.srv import Trigger
 
-from mer_planner.formats import save_route
-from mer_planner.mission.pilot import FALLBACK_TOLERANCE
+from mer_planner.formats.files import save_route
+from mer_planner.mission.executor import FALLBACK_TOLERANCE
 from mer_planner.model import InputError, PlanningError, Route, Scenario
 from mer_planner.planning import compare
 from mer_planner.report import Driven, save_plot, save_report

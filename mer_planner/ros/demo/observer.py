@@ -15,8 +15,8 @@ from std_srvs.srv import Trigger
 from mer_planner.mission.progress import Outcome
 from mer_planner.model import Route
 from mer_planner.model.values import Point
-from mer_planner.ros.geometry import seconds_from_ros, xyz
-from mer_planner.ros.route_messages import route_from_ros
+from mer_planner.ros.messages.geometry import seconds_from_ros, xyz
+from mer_planner.ros.messages.route import route_from_ros
 from mer_planner.ros.topics import LATCHED
 
 _LOG_ERROR = 40

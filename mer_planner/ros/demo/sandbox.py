@@ -12,7 +12,7 @@ from typing import IO
 
 import yaml
 
-from mer_planner.ros.lifetime import die_with
+from mer_planner.ros.child_process import die_with
 
 # Each of these could lead discovery off this machine.
 _NETWORK_SETTINGS = (
@@ -54,7 +54,8 @@ class NodeProcess(subprocess.Popen[bytes]):
         parameter_files: Iterable[Path] = (),
     ) -> None:
         self.name, self.namespace = name, namespace
-        command = [sys.executable, "-m", f"mer_planner.ros.{name}", "--ros-args"]
+        module = f"mer_planner.ros.{name.removesuffix('_node')}.node"
+        command = [sys.executable, "-m", module, "--ros-args"]
         command += [
             "--disable-external-lib-logs",
             "-r",

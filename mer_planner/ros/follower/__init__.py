@@ -1,1 +1,1 @@
-"""The parts of follower_node that face the planner, the radio, the disk and the operator."""
+"""follower_node: a route in, a robot driven and its sensors collected."""

@@ -3,8 +3,8 @@
 from mer_msgs.action import CollectData
 
 from mer_planner.mission import Reply
+from mer_planner.ros.action_client import Caller
 from mer_planner.ros.base_node import BaseNode, flag
-from mer_planner.ros.follower.caller import Caller
 
 
 class ActionCollector:

@@ -6,8 +6,8 @@ from collections import defaultdict
 from rclpy.node import Node
 
 from mer_planner.mission import Mission, State
-from mer_planner.mission.pilot import REPLANNING
-from mer_planner.ros.network import listed
+from mer_planner.mission.executor import REPLANNING
+from mer_planner.ros.messages.network import listed
 
 # Wall seconds that the other nodes of a launch may take to come up.
 _START_UP = 30.0

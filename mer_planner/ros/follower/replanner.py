@@ -8,11 +8,11 @@ from mer_msgs.action import PlanRoute
 from mer_planner.mission import Itinerary
 from mer_planner.model import InputError, Robot
 from mer_planner.model.values import Point, positive
+from mer_planner.ros.action_client import Caller
 from mer_planner.ros.base_node import BaseNode
-from mer_planner.ros.follower.caller import Caller
-from mer_planner.ros.geometry import point_to_ros
-from mer_planner.ros.route_messages import route_from_ros
-from mer_planner.ros.scenario_messages import robot_to_ros
+from mer_planner.ros.messages.geometry import point_to_ros
+from mer_planner.ros.messages.route import route_from_ros
+from mer_planner.ros.messages.scenario import robot_to_ros
 
 
 class ActionReplanner:

@@ -9,8 +9,8 @@ from nav_msgs.msg import Path
 
 from mer_planner.mission import Itinerary, Mission
 from mer_planner.ros.base_node import BaseNode, not_negative
-from mer_planner.ros.geometry import xyz
-from mer_planner.ros.route_messages import itinerary_from_path, route_from_ros
+from mer_planner.ros.messages.geometry import xyz
+from mer_planner.ros.messages.route import itinerary_from_path, route_from_ros
 from mer_planner.ros.topics import listen
 
 # Wall seconds that a path waits for the route of which it may be the outline.

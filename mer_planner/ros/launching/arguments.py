@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from mer_planner.options import OPTIONS
+from mer_planner.formats.options import OPTIONS
 
 
 class Argument(NamedTuple):

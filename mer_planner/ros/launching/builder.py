@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from mer_planner.formats.options import OPTIONS
 from mer_planner.model import Scenario
-from mer_planner.options import OPTIONS
 from mer_planner.ros.launching import arguments
 from mer_planner.ros.launching.argument_values import parse_values
 from mer_planner.ros.launching.parameters import ParameterFile, Parameters

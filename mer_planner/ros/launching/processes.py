@@ -9,7 +9,7 @@ from typing import Literal
 
 from mer_planner.ros.launching.builder import Setup
 from mer_planner.ros.launching.parameters import Parameters, dump_parameters
-from mer_planner.ros.rviz.config import rviz_config
+from mer_planner.ros.launching.rviz_config import rviz_config
 
 
 @dataclass

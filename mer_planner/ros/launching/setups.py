@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from mer_planner.formats import load_scenario
+from mer_planner.formats.files import load_scenario
 from mer_planner.model import InputError
 from mer_planner.model.fleet import MOST_ROBOTS
 from mer_planner.ros.launching import arguments

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from mer_planner.formats import load_scenario
+from mer_planner.formats.files import load_scenario
 from mer_planner.model import InputError, Robot, Scenario
 from mer_planner.model.sets.base import TOLERANCE
 from mer_planner.simulation import Cell
-from mer_planner.simulation.outset import choose_vehicle, refuse_fleet, starting_point
+from mer_planner.simulation.vehicle import choose_vehicle, refuse_fleet, starting_point
 
 _SMALL_MARGIN = 0.05
 # Seconds in which the robot can cross the field, so that a large one is no long wait.

@@ -12,8 +12,8 @@ from std_msgs.msg import ColorRGBA, Header
 from visualization_msgs.msg import Marker, MarkerArray
 
 from mer_planner.model.bounds import Floats
-from mer_planner.ros.geometry import point_to_ros, vector_to_ros
 from mer_planner.ros.markers.colours import Colour
+from mer_planner.ros.messages.geometry import point_to_ros, vector_to_ros
 
 # A list of one point as it is serialized: its length, and then the coordinates.
 _PLACEHOLDER = (-1.25e300, 2.5e300, -3.75e300)

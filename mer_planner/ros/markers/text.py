@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from geometry_msgs.msg import Pose
 from visualization_msgs.msg import Marker
 
-from mer_planner.ros.geometry import point_to_ros, vector_to_ros
 from mer_planner.ros.markers.batches import colour_to_ros
 from mer_planner.ros.markers.colours import WHITE, Colour
+from mer_planner.ros.messages.geometry import point_to_ros, vector_to_ros
 
 # The width of a space, as a share of the height of a line.
 SPACE = 0.25

@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element, SubElement
 from mer_planner.model import Ball, Scenario, Sensor
 from mer_planner.simulation.gazebo.sdf import element, legible, numbers
 from mer_planner.simulation.gazebo.solids import Solid, prism, solids, sphere
-from mer_planner.simulation.outset import starting_point
+from mer_planner.simulation.vehicle import starting_point
 
 # libsdformat takes half a megabyte to read a visual, and three times that for a link.
 _MOST_VISUALS = 4000

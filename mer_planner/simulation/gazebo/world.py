@@ -9,7 +9,7 @@ import numpy as np
 from mer_planner.model import Scenario
 from mer_planner.simulation.gazebo.sdf import numbers, template
 from mer_planner.simulation.gazebo.sensors import sensors_model
-from mer_planner.simulation.outset import (
+from mer_planner.simulation.vehicle import (
     choose_vehicle,
     implied_vehicle,
     refuse_fleet,

@@ -4,7 +4,7 @@ import zipfile
 import openpyxl
 import pytest
 
-from mer_planner.formats import load_scenario
+from mer_planner.formats.files import load_scenario
 
 
 @pytest.fixture

@@ -4,8 +4,8 @@ import zipfile
 
 import pytest
 
-from mer_planner.formats import load_route, load_scenario
 from mer_planner.formats.documents import parse_yaml
+from mer_planner.formats.files import load_route, load_scenario
 from mer_planner.formats.limits import MAX_BYTES, MAX_SENSORS
 from mer_planner.model import InputError
 

@@ -3,7 +3,7 @@ import pytest
 from pyproj import Geod, Transformer
 
 from mer_planner import InputError, plan
-from mer_planner.globe import to_degrees
+from mer_planner.model.globe import to_degrees
 
 GEOD = Geod(ellps="WGS84")
 FIELD = [(47.37, 8.54), (47.38, 8.56), (47.36, 8.55)]

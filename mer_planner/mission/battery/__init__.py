@@ -1,0 +1,1 @@
+"""What the battery holds, and when the robot must turn home."""

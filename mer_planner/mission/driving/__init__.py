@@ -1,0 +1,1 @@
+"""Getting the robot to one point."""

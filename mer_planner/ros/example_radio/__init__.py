@@ -1,0 +1,1 @@
+"""example_radio_node: a radio driver to copy."""

@@ -1,0 +1,1 @@
+"""planner_node: sensor messages in, a route out."""

@@ -1,0 +1,212 @@
+"""The planner: sensor messages in, a route out."""
+
+import gc
+import sys
+import time
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from mer_msgs.action import PlanRoute
+
+from mer_planner.formats.options import OPTIONS, Part
+from mer_planner.model import Ball, InputError, Robot, Route, Scenario, Sensor
+from mer_planner.model.scenario import rest_of
+from mer_planner.model.values import positive
+from mer_planner.planning import DEFAULT_METHOD, METHODS
+from mer_planner.ros.action_server import Goal, serve
+from mer_planner.ros.base_node import (
+    BaseNode,
+    not_negative,
+    one_of,
+    optional,
+    run,
+    unchecked,
+    whole_number,
+)
+from mer_planner.ros.messages.geometry import xyz
+from mer_planner.ros.messages.network import Network, listed
+from mer_planner.ros.messages.route import path_to_ros, route_to_ros
+from mer_planner.ros.messages.scenario import robot_from_ros
+from mer_planner.ros.planner.marker_publisher import MarkerPublisher
+from mer_planner.ros.planner.mission_statuses import Statuses
+from mer_planner.ros.planner.route_publisher import Dispatcher
+from mer_planner.ros.planner.solver_process import Answer, Job, Progress, Request, Worker
+from mer_planner.ros.topics import NetworkListener
+
+
+class PlannerNode(BaseNode):
+    """Takes `sensor_nodes` and `communication_sets`; gives `route`, `path` and `markers`.
+
+    It serves the action `plan_route`. Each robot of a fleet gets `NAME/route` and `NAME/path`.
+    """
+
+    def __init__(self) -> None:
+        super().__init__("planner_node")
+        self._method = self.parameter("method", DEFAULT_METHOD, one_of(METHODS), "How to plan.")
+        self._time_limit = self.parameter(
+            "time_limit", None, optional(positive), "Seconds to search. Unset: the method's own."
+        )
+        self._iteration_limit = self.parameter(
+            "iteration_limit", None, optional(whole_number(1)), "Trials to make. Unset: no limit."
+        )
+        self._seed = self.parameter("seed", 0, whole_number(0), "The seed of the search.")
+        self._quiet_time = self.parameter(
+            "quiet_time", 0.03, not_negative, "Seconds without a change before planning begins."
+        )
+        self._default_margin = self.parameter(
+            "default_margin", 0.0, not_negative, "The margin in metres, if the robot has none."
+        )
+        self._robot_overrides = self._declare_overrides("robot", "robot.")
+        self._overrides = self._declare_overrides("scenario", "")
+        # The model checks the values. A start or a battery may yet come with a message.
+        robot = replace(Robot(start=(0, 0), battery=sys.float_info.max), **self._robot_overrides)
+        Scenario([Sensor("any", (0, 0), Ball(0))], robot, **self._overrides)
+
+        self._statuses = Statuses(self)
+        self._dispatcher = Dispatcher(self, self._statuses)
+        self._markers = MarkerPublisher(self, self._statuses)
+        self._listener = NetworkListener(self, self._on_change)
+        serve(self, PlanRoute, "plan_route", self._on_goal)
+        self._timer = self.wall_timer(0.01, self._tick)
+
+        self._changed_at: float | None = time.monotonic()
+        self._job: Job | None = None
+        self._goals: dict[Goal, Job] = {}
+        self._published: Scenario | None = None
+        self._last_route: Route | None = None
+        self._worker = Worker()
+
+    def close(self) -> None:
+        """End the solver process, and tell those who wait for it."""
+        self._timer.cancel()
+        self._worker.close()
+        self._markers.close()
+        for goal in list(self._goals):
+            self._fail(goal, PlanRoute.Result.CANCELED, "the planner is shutting down")
+
+    def _declare_overrides(self, part: Part, prefix: str) -> dict[str, Any]:
+        given = {
+            name: self.parameter(prefix + name, None, unchecked, f"{option.help} Unset: as sent.")
+            for name, option in OPTIONS.items()
+            if option.part == part
+        }
+        return {name: value for name, value in given.items() if value is not None}
+
+    def _on_change(self) -> None:
+        self._changed_at = time.monotonic()
+        if self._job is not None:
+            self._job.drop()
+
+    def _tick(self) -> None:
+        if self._changed_at is not None and time.monotonic() > self._changed_at + self._quiet_time:
+            self._changed_at = None
+            self._replan(self._listener.network)
+        for goal in [goal for goal in self._goals if goal.cancel_requested]:
+            self._fail(goal, PlanRoute.Result.CANCELED, "canceled")
+        self._worker.poll()
+
+    def _replan(self, network: Network) -> None:
+        if not network.nodes:
+            self._markers.clear(network.frame)
+        if not network.nodes and self._last_route is not None:
+            self._dispatcher.withdraw(self._last_route, amends=self._statuses.under_way)
+            self._published = self._last_route = None
+        if network.missing:
+            self.get_logger().info(f"Waiting for {network.missing}")
+            return
+        if unused := network.unused_sets:
+            self.get_logger().warning(f"Left out {listed(unused)}: a set, but no sensor node")
+        try:
+            scenario = self._scenario_of(network)
+        except InputError as error:
+            self._report(error)
+            return
+        if scenario != self._published:
+            self.get_logger().info(f"Planning for {len(scenario.sensors)} sensors")
+            limits = self._time_limit, self._seed, self._iteration_limit
+            self._dispatcher.expect(scenario)
+            if self._last_route is None:
+                self._markers.show(scenario)
+            # Robots that keep their sensors drift out of balance, so they do so only under way.
+            under_way = self._statuses.under_way
+            previous = self._last_route if under_way or len(scenario.fleet) == 1 else None
+            request = Request(scenario, self._method, *limits, previous=previous)
+            self._job = self._worker.submit(
+                Job(request, partial(self._publish, scenario, under_way))
+            )
+
+    def _publish(self, scenario: Scenario, was_under_way: bool, answer: Answer) -> None:
+        if not isinstance(answer, Route):
+            self._report(answer)
+            return
+        self._dispatcher.publish(scenario, answer, amends=was_under_way or self._statuses.under_way)
+        self._published, self._last_route = scenario, answer
+        self._markers.show(scenario, answer)
+        self.get_logger().info(
+            f"Planned a route of {answer.length:.1f} m and {answer.energy.total:.4g} J"
+        )
+
+    def _report(self, error: Exception) -> None:
+        consequence = "; the last route stays" if self._published else ""
+        self.get_logger().error(f"Cannot plan: {error}{consequence}")
+
+    def _on_goal(self, goal: Goal) -> None:
+        try:
+            request = self._request_of(goal.request)
+        except InputError as error:
+            self._answer(goal, error)
+        else:
+            job = Job(request, partial(self._answer, goal), partial(_give_feedback, goal))
+            self._goals[goal] = self._worker.submit(job)
+
+    def _request_of(self, asked: PlanRoute.Goal) -> Request:
+        network = Network() if asked.sensor_nodes.nodes else self._listener.network
+        network = network.with_nodes(asked.sensor_nodes).with_sets(asked.communication_sets)
+        scenario = self._scenario_of(network)
+        if asked.sensor_ids or asked.start or asked.end or asked.robot:
+            start, end = (xyz(points[0]) if points else None for points in (asked.start, asked.end))
+            robot = robot_from_ros(asked.robot[0]) if asked.robot else None
+            scenario = rest_of(scenario, asked.sensor_ids, start, end, robot)
+        return Request(
+            scenario,
+            one_of(METHODS)("method", asked.method or self._method),
+            not_negative("time_limit", asked.time_limit) or self._time_limit,
+            self._seed if asked.seed < 0 else asked.seed,
+            self._iteration_limit,
+        )
+
+    def _scenario_of(self, network: Network) -> Scenario:
+        margin = network.robot.margin or self._default_margin
+        scenario = network.scenario(**{"margin": margin, **self._robot_overrides})
+        return replace(scenario, **self._overrides) if self._overrides else scenario
+
+    def _answer(self, goal: Goal, answer: Answer) -> None:
+        if isinstance(answer, Route):
+            del self._goals[goal]
+            stamp = self.get_clock().now().to_msg()
+            route, path = route_to_ros(answer, stamp), path_to_ros(answer, stamp)
+            goal.finish(PlanRoute.Result(route=route, path=path))
+        elif isinstance(answer, InputError):
+            self._fail(goal, PlanRoute.Result.BAD_INPUT, str(answer))
+        else:
+            self._fail(goal, PlanRoute.Result.SOLVER_FAILED, str(answer))
+
+    def _fail(self, goal: Goal, code: int, reason: str) -> None:
+        if job := self._goals.pop(goal, None):
+            job.drop()
+        goal.finish(PlanRoute.Result(error_code=code, error_msg=reason))
+
+
+def _give_feedback(goal: Goal, progress: Progress) -> None:
+    goal.report(PlanRoute.Feedback(done=float(progress.done), energy=float(progress.energy)))
+
+
+def main() -> None:
+    """Run the node."""
+    gc.set_threshold(200_000)  # a drawing is some 100,000 objects, and walking them stalls the node
+    run(PlannerNode)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,67 @@
+"""Publishing a route: the whole, and each robot's part in its namespace."""
+
+from dataclasses import replace
+
+from mer_msgs.msg import Route as RouteMsg
+from nav_msgs.msg import Path
+from rclpy.node import Node
+from rclpy.publisher import Publisher
+
+from mer_planner.model import Energy, Route, Scenario
+from mer_planner.ros.messages.route import path_to_ros, route_to_ros
+from mer_planner.ros.planner.mission_statuses import Statuses
+from mer_planner.ros.topics import LATCHED
+
+
+class Dispatcher:
+    """Gives `route` and `path`, and `NAME/route` and `NAME/path` for each robot with a name."""
+
+    def __init__(self, node: Node, statuses: Statuses) -> None:
+        self._node = node
+        self._statuses = statuses
+        self._whole = self._outlet("")
+        self._robots: dict[str, tuple[Publisher, Publisher]] = {}
+
+    def expect(self, scenario: Scenario) -> None:
+        """Get in touch with the robots of a scenario, while it is being planned."""
+        for robot in scenario.fleet:
+            if robot.name and robot.name not in self._robots:
+                self._robots[robot.name] = self._outlet(f"{robot.name}/")
+                self._statuses.watch(robot.name)
+
+    def publish(self, scenario: Scenario, route: Route, *, amends: bool) -> None:
+        """Send a route. A robot that has left the fleet gets one without tours."""
+        # A count that falls to 1 takes the number off the name, but the robot is where it was.
+        places = {robot.name: place for place, robot in enumerate(scenario.fleet)}
+        if len(places) == 1:
+            places.setdefault(f"{scenario.robot.name or 'robot'}_1", 0)
+        self._send(self._whole, route, amends=False)
+        for name, outlet in self._robots.items():
+            part = _part(scenario, route, places[name]) if name in places else _nothing(route)
+            self._send(outlet, part, amends=amends)
+
+    def withdraw(self, route: Route, *, amends: bool) -> None:
+        """Replace a route with one without tours, for everyone."""
+        for outlet in (self._whole, *self._robots.values()):
+            self._send(outlet, _nothing(route), amends=amends)
+
+    def _outlet(self, prefix: str) -> tuple[Publisher, Publisher]:
+        create = self._node.create_publisher
+        return create(RouteMsg, f"{prefix}route", LATCHED), create(Path, f"{prefix}path", LATCHED)
+
+    def _send(self, outlet: tuple[Publisher, Publisher], route: Route, *, amends: bool) -> None:
+        stamp = self._node.get_clock().now().to_msg()
+        message = route_to_ros(route, stamp)
+        message.amends = amends
+        outlet[0].publish(message)
+        outlet[1].publish(path_to_ros(route, stamp))
+
+
+def _nothing(route: Route) -> Route:
+    return Route(route.method, (), Energy(0, 0, 0), route.frame)
+
+
+def _part(scenario: Scenario, route: Route, place: int) -> Route:
+    alone = replace(scenario, robot=scenario.fleet[place], robots=())
+    tours = [replace(tour, robot=0) for tour in route.tours if tour.robot == place]
+    return replace(Route.of(alone, route.method, tours), stop_reason=route.stop_reason)

@@ -1,6 +1,0 @@
-"""The follower's two ends on the robot: poses in, and velocities or goals out."""
-
-from mer_planner.ros.robot.drives import Drive, make_drive
-from mer_planner.ros.robot.poses import PoseSource
-
-__all__ = ["Drive", "PoseSource", "make_drive"]

@@ -1,0 +1,1 @@
+"""scenario_node: a scenario file as sensor messages."""

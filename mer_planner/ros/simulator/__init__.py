@@ -1,0 +1,1 @@
+"""simulator_node: a simulated robot with its battery and radios."""

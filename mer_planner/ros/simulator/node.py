@@ -1,0 +1,127 @@
+"""A simulated robot and the radios of its sensors."""
+
+import time
+
+from geometry_msgs.msg import Transform, TransformStamped, Twist
+from nav_msgs.msg import Odometry
+from rclpy.time import Time
+from rosgraph_msgs.msg import Clock
+
+from mer_planner.model.robot import VEHICLES
+from mer_planner.model.values import in_3d, positive, vector
+from mer_planner.ros.base_node import BaseNode, not_negative, one_of, run, share, text, whole_number
+from mer_planner.ros.messages.geometry import point_to_ros, vector_to_ros, xyz, yaw_to_ros
+from mer_planner.ros.radio_simulator.radios import SimulatedRadios
+from mer_planner.ros.simulator.battery import SimulatedBattery
+from mer_planner.ros.simulator.robot_markers import RobotPublisher
+from mer_planner.simulation import Body, Locator, Pacer
+from mer_planner.simulation.radio import STILL_SPEED
+
+try:
+    from tf2_msgs.msg import TFMessage
+except ImportError:  # ROS 2 from PyPI has no tf
+    TFMessage = None
+
+# Simulated seconds in a step.
+_STEP = 0.1
+
+
+class SimulatorNode(BaseNode):
+    """Takes `cmd_vel` and the two sensor topics; gives `odom`, `tf`, `robot_markers` and the clock.
+
+    It serves `collect_data` from the moment it knows the network. With a battery, it gives
+    `battery_state`.
+    """
+
+    def __init__(self) -> None:
+        super().__init__("simulator_node")
+        vehicle = self.parameter(
+            "vehicle", "rover", one_of(VEHICLES), "rover turns and rolls; drone flies."
+        )
+        start = self.parameter("start", [0.0, 0.0], vector, "Where the robot stands at first.")
+        self._frame = self.parameter("frame", "map", text, "The frame of its odometry.")
+        time_scale = self.parameter(
+            "time_scale", 1.0, positive, "The most simulated seconds in a real one."
+        )
+        seed = self.parameter("seed", 0, whole_number(0), "Seeds noise, slip and drop-outs.")
+        position_noise = self.parameter(
+            "position_noise", 0.0, not_negative, "The standard deviation of odom along each axis."
+        )
+        yaw_noise = self.parameter(
+            "yaw_noise", 0.0, not_negative, "The standard deviation of odom's heading."
+        )
+        slip = self.parameter(
+            "slip", 0.0, share, "The largest share of its motion that a wheel loses, 0 to 1."
+        )
+        self._body = Body(in_3d(start), flies=vehicle == "drone", slip=slip, seed=seed)
+        self._locator = Locator(position_noise, yaw_noise, seed)
+        self._pacer = Pacer(_STEP, time_scale)
+        self._battery = SimulatedBattery(self, self._body)
+        self._steps = 0
+        fleet = self.fleet_namespace()
+
+        self._time = self.create_publisher(Clock, "/clock", 1)
+        self._odometry = self.create_publisher(Odometry, "odom", 100)
+        # Relative, so that a simulated robot in a namespace stays out of a real robot's tree.
+        self._tf = self.create_publisher(TFMessage, "tf", 100) if TFMessage else None
+        self._picture = RobotPublisher(self, self._body, self._frame, fleet)
+        self.create_subscription(Twist, "cmd_vel", self._on_command, 1)
+        self._radios = SimulatedRadios(self, seed, STILL_SPEED, fleet)
+        self._timer = self.wall_timer(_STEP, self._step_when_due)
+
+    def _on_command(self, twist: Twist) -> None:
+        self._body.command(xyz(twist.linear), twist.angular.z)
+        self._pacer.commanded(time.monotonic())
+        self._step_when_due()
+
+    def _step_when_due(self) -> None:
+        now = time.monotonic()
+        if now >= self._pacer.next_step:
+            if self._pacer.command_expired(now):
+                self._body.command()
+            self._pacer.stepped(now)
+            self._step()
+        self._timer.timer_period_ns = int((self._pacer.next_step - now) * 1e9) + 1
+        self._timer.reset()
+
+    def _step(self) -> None:
+        self._steps += 1
+        if self._battery.is_empty:
+            self._body.command()
+        before = self._body.position
+        self._body.advance(_STEP)
+        self._battery.advance(before, _STEP, collecting=self._radios.busy)
+        self._radios.advance(self._body, self._frame, _STEP)
+        self._publish()
+
+    def _publish(self) -> None:
+        position, yaw = self._locator.locate(self._body)
+        odometry = Odometry(child_frame_id="base_link")
+        odometry.header.stamp = Time(nanoseconds=self._steps * round(_STEP * 1e9)).to_msg()
+        odometry.header.frame_id = self._frame
+        odometry.pose.pose.position = point_to_ros(position)
+        odometry.pose.pose.orientation = yaw_to_ros(yaw)
+        odometry.twist.twist.linear = vector_to_ros(self._body.velocity)
+        odometry.twist.twist.angular.z = self._body.turn_rate
+        self._time.publish(Clock(clock=odometry.header.stamp))
+        if self._tf is not None:
+            self._tf.publish(TFMessage(transforms=[_transform(odometry)]))
+        self._odometry.publish(odometry)
+        self._battery.publish(odometry.header.stamp)
+
+
+def _transform(odometry: Odometry) -> TransformStamped:
+    pose = odometry.pose.pose
+    transform = Transform(translation=vector_to_ros(xyz(pose.position)), rotation=pose.orientation)
+    return TransformStamped(
+        header=odometry.header, child_frame_id=odometry.child_frame_id, transform=transform
+    )
+
+
+def main() -> None:
+    """Run the node."""
+    run(SimulatorNode)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,162 @@
+import math
+from dataclasses import replace
+
+import pytest
+from builtin_interfaces.msg import Time
+from geometry_msgs.msg import Quaternion, Vector3
+from mer_msgs import msg
+from rclpy.serialization import deserialize_message, serialize_message
+from std_msgs.msg import Header
+
+from mer_planner.formats.files import load_scenario
+from mer_planner.model import (
+    Ball,
+    Cone,
+    Ellipsoid,
+    InputError,
+    Origin,
+    Robot,
+    Route,
+    Scenario,
+    Sensor,
+    Stop,
+    Tour,
+)
+from mer_planner.ros.messages.geometry import point_to_ros, yaw_from_ros
+from mer_planner.ros.messages.network import Network
+from mer_planner.ros.messages.route import (
+    itinerary_from_path,
+    path_to_ros,
+    route_from_ros,
+    route_to_ros,
+)
+from mer_planner.ros.messages.scenario import scenario_to_ros, set_from_ros, set_to_ros
+
+Set = msg.CommunicationSet
+
+
+def sent(message):
+    return deserialize_message(serialize_message(message), type(message))
+
+
+def heard(scenario):
+    nodes, sets = map(sent, scenario_to_ros(scenario))
+    return Network().with_sets(sets).with_nodes(nodes).scenario()
+
+
+def nodes(*ids, frame="", z=0, **fields):
+    entries = [msg.SensorNode(id=name, position=point_to_ros((1, 2, z))) for name in ids]
+    return msg.SensorNodeArray(header=Header(frame_id=frame), nodes=entries, **fields)
+
+
+def balls(*ids, frame=""):
+    entries = [Set(sensor_id=name, radius=1.0) for name in ids]
+    return msg.CommunicationSetArray(header=Header(frame_id=frame), sets=entries)
+
+
+def through_sensors(scenario):
+    stops = [Stop(sensor.point, (sensor.id,), 1) for sensor in scenario.sensors]
+    return Route.of(scenario, "tsp", [Tour.through(stops)])
+
+
+@pytest.mark.parametrize("name", ["mixed", "drone"])
+def test_the_examples_survive_the_wire(config, name):
+    scenario = load_scenario(config / "scenarios" / f"{name}.yaml")
+    copy = heard(scenario)
+    assert copy.robot == scenario.robot
+    for ours, theirs in zip(scenario.sensors, copy.sensors, strict=True):
+        assert replace(theirs, communication_set=ours.communication_set) == ours
+        assert theirs.communication_set.bounds() == ours.communication_set.bounds()
+
+
+@pytest.mark.parametrize("altitude", [None, 0, (0, 0), (1, 2)])
+@pytest.mark.parametrize("position", [(1, 2), (1, 2, 0), (1, 2, 3)])
+def test_robot_origin_and_planarity_survive_the_wire(position, altitude):
+    robot = Robot(2, 3, (0, 1), (2, 3, 4), altitude, 0.1, 500, 2)
+    scenario = Scenario([Sensor("a", position, Ball(1))], robot, "field", Origin(47, 8, 410))
+    copy = heard(scenario)
+    assert (copy.robot, copy.frame, copy.origin) == (robot, "field", scenario.origin)
+    assert copy.altitude_band == scenario.altitude_band
+
+
+@pytest.mark.parametrize(("z", "band"), [(0, (0, 0)), (1, (-math.inf, math.inf))])
+def test_raw_messages_are_planar_when_every_z_is_zero(z, band):
+    network = Network().with_nodes(nodes("a", z=z)).with_sets(balls("a"))
+    assert network.scenario().altitude_band == band
+    assert network.scenario(altitude=2).altitude_band == (2, 2)
+
+
+@pytest.mark.parametrize("angles", [(200, 0, 0), (10, 90, 20), (-30, 40, 170)])
+def test_an_ellipsoid_keeps_its_turn(angles):
+    shape = Ellipsoid((3, 2, 1), *angles)
+    assert set_from_ros(set_to_ros("a", shape)).rotation == pytest.approx(shape.rotation, abs=1e-7)
+
+
+def test_an_ellipsoid_without_a_third_axis_is_a_footprint():
+    message = Set(type=Set.ELLIPSOID, semi_axes=Vector3(x=2.0, y=1.0))
+    assert set_from_ros(message) == Ellipsoid((2, 1))
+
+
+def test_a_half_space_cone_stays_convex():
+    assert set_from_ros(set_to_ros("a", Cone(1, (0, 0, 1), 90))).half_angle_deg == 90
+
+
+@pytest.mark.parametrize(
+    ("fields", "cause"),
+    [
+        ({"type": 9}, "type 9"),
+        ({"radius": math.nan}, "finite"),
+        ({"type": Set.CONE, "direction": Vector3(x=1.0), "half_angle": 2.0}, "not convex"),
+        ({"type": Set.ELLIPSOID, "orientation": Quaternion(w=0.0)}, "unit quaternion"),
+        ({"type": Set.POLYTOPE}, "at least one point"),
+    ],
+)
+def test_a_bad_set_names_its_sensor_and_the_cause(fields, cause):
+    with pytest.raises(InputError, match=f"sensor 'a': .*{cause}"):
+        set_from_ros(Set(sensor_id="a", **fields))
+
+
+def test_the_network_names_what_is_missing():
+    assert Network().with_sets(balls("a")).missing == "the sensor nodes of 'a'"
+    network = Network().with_sets(balls("a", "x")).with_nodes(nodes("a", "b"))
+    assert (network.missing, network.unused_sets) == ("the communication sets of 'b'", ["x"])
+
+
+def test_messages_add_remove_and_replace_sensors_but_keep_the_robot():
+    network = Network().with_nodes(nodes("a", "b", robot=[msg.Robot(margin=0.2)]))
+    network = network.with_nodes(nodes("c", removed_ids=["a", "unknown"]))
+    assert list(network.nodes) == ["b", "c"]
+    network = network.with_nodes(nodes("d", replace_all=True))
+    assert (list(network.nodes), network.robot.margin) == (["d"], 0.2)
+
+
+def test_a_repeated_id_is_refused():
+    with pytest.raises(InputError, match="'a': the id is repeated"):
+        Network().with_nodes(nodes("a", "a"))
+
+
+def test_frames_are_never_mixed():
+    network = Network().with_nodes(nodes("a", frame="map"))
+    with pytest.raises(InputError, match=r"'odom'.*'map'"):
+        network.with_nodes(nodes("b", frame="odom"))
+    with pytest.raises(InputError, match=r"'map'.*'odom'"):
+        network.with_sets(balls("a", frame="odom")).scenario()
+    assert network.with_nodes(nodes("b", frame="odom", replace_all=True)).frame == "odom"
+
+
+def test_a_route_survives_the_wire():
+    sensors = [Sensor("a", (1, 2), Ball(1)), Sensor("b", (4, 6), Ball(1))]
+    route = through_sensors(Scenario(sensors, Robot(margin=0.2), "field", Origin(1, 2)))
+    assert route_from_ros(sent(route_to_ros(route, Time()))) == replace(route, sensor_energy={})
+
+
+def test_a_path_faces_along_the_route_even_on_legs_of_no_length():
+    points = [(0, 0), (0, 1), (0, 1), (-1, 1)]
+    scenario = Scenario([Sensor(str(i), point, Ball(1)) for i, point in enumerate(points)])
+    path = sent(path_to_ros(through_sensors(scenario), Time()))
+    yaws = [math.degrees(yaw_from_ros(pose.pose.orientation)) for pose in path.poses]
+    assert yaws == pytest.approx([90, 90, 180, 180])
+    assert [stop.position[:2] for stop in itinerary_from_path(path, 0).stops] == points
+    path.poses[1].header.frame_id = "odom"
+    with pytest.raises(InputError, match="mixes the frames"):
+        itinerary_from_path(path, 0)
