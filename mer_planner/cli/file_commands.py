@@ -29,12 +29,13 @@ ScenarioOutput = Annotated[
 @reads_input
 def check(source: Input, route_file: RouteFile, as_json: Json = False, *, options: Options) -> None:
     """Check a route's stops, its budgets and its stated energy."""
-    from mer_planner import formats, model
+    from mer_planner import model
     from mer_planner.cli import console, summary
+    from mer_planner.formats.files import load_route, load_scenario
 
     with console.reporting():
-        scenario = formats.load_scenario(source, **options)
-        route = formats.load_route(route_file)
+        scenario = load_scenario(source, **options)
+        route = load_route(route_file)
         faults = model.check_route(scenario, route)
         if as_json:
             summary.print_json({"valid": not faults, "faults": faults})
@@ -59,18 +60,19 @@ def export(
     options: Options,
 ) -> None:
     """Write a stored route in other formats, or the report of a mission."""
-    from mer_planner import formats, model
+    from mer_planner import model
     from mer_planner.cli import console
     from mer_planner.cli.outputs import RouteWriter, driven_in
     from mer_planner.formats.exports import ExportOptions
+    from mer_planner.formats.files import load_route, load_scenario
 
     with console.reporting():
         if not outputs:
             raise model.InputError("say what to write, as in -o report.html")
         settings = ExportOptions(vehicle, firmware, max_items)
         writer = RouteWriter(outputs, settings, source, route_file)
-        scenario = formats.load_scenario(source, **options)
-        route = formats.load_route(route_file)
+        scenario = load_scenario(source, **options)
+        route = load_route(route_file)
         _refuse_faulty(route_file, model.check_route(scenario, route))
         scenario = replace(scenario, origin=scenario.origin or route.origin)
         writer.check(scenario)
@@ -80,12 +82,12 @@ def export(
 @reads_input
 def convert(source: Input, output: ScenarioOutput = None, *, options: Options) -> None:
     """Turn any input, with the flags, into a scenario to edit."""
-    from mer_planner import formats
     from mer_planner.cli import console
     from mer_planner.cli.outputs import write_scenario
+    from mer_planner.formats.files import load_scenario
 
     with console.reporting():
-        write_scenario(formats.load_scenario(source, **options), output, source)
+        write_scenario(load_scenario(source, **options), output, source)
 
 
 def generate(
@@ -115,15 +117,15 @@ def world(
     options: Options,
 ) -> None:
     """Write a Gazebo world with the sensors and a robot."""
-    from mer_planner import formats
     from mer_planner.cli import console
     from mer_planner.cli.outputs import check_outputs
     from mer_planner.formats.atomic_write import replace_file
+    from mer_planner.formats.files import load_scenario
     from mer_planner.simulation.gazebo import build_world
 
     with console.reporting():
         check_outputs([output], (".sdf", ".world"), source)
-        built = build_world(formats.load_scenario(source, **options), vehicle)
+        built = build_world(load_scenario(source, **options), vehicle)
         for note in built.notes:
             logging.getLogger(__name__).info(note)
         replace_file(output, built.sdf)

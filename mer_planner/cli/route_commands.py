@@ -50,14 +50,15 @@ def plan(
     options: Options,
 ) -> None:
     """Plan a route and sum it up. Ctrl-C ends the search and keeps the best route so far."""
-    from mer_planner import formats, planning
+    from mer_planner import planning
     from mer_planner.cli import console, summary
     from mer_planner.cli.outputs import RouteWriter
     from mer_planner.formats.exports import ExportOptions
+    from mer_planner.formats.files import load_scenario
 
     with console.reporting():
         writer = RouteWriter(outputs or [], ExportOptions(vehicle, firmware, max_items), source)
-        scenario = formats.load_scenario(source, **options)
+        scenario = load_scenario(source, **options)
         writer.check(scenario)
         with console.planning(source) as show_progress, console.interruption() as interrupted:
             began = perf_counter()
@@ -89,11 +90,12 @@ def compare(
     options: Options,
 ) -> None:
     """Show the methods side by side."""
-    from mer_planner import formats, planning
+    from mer_planner import planning
     from mer_planner.cli import console, summary, tables
+    from mer_planner.formats.files import load_scenario
 
     with console.reporting():
-        scenario = formats.load_scenario(source, **options)
+        scenario = load_scenario(source, **options)
         with console.planning(source):
             routes = planning.compare(scenario, time_limit=time_limit, seed=seed)
         if as_json:
@@ -121,9 +123,10 @@ def tradeoff(
     options: Options,
 ) -> None:
     """Plot the robot's energy against the sensors', to choose a --sensor-weight."""
-    from mer_planner import formats, report
+    from mer_planner import report
     from mer_planner.cli import console, summary, tables
     from mer_planner.cli.outputs import check_outputs
+    from mer_planner.formats.files import load_scenario
     from mer_planner.formats.overrides import numbers_in
     from mer_planner.planning.tradeoff import trade_off
     from mer_planner.report.plot import PLOT_EXTENSIONS
@@ -131,7 +134,7 @@ def tradeoff(
     with console.reporting():
         check_outputs(outputs or [], PLOT_EXTENSIONS, source)
         asked = None if weights is None else numbers_in(weights, "weights", "A,B,...")
-        scenario = formats.load_scenario(source, **options)
+        scenario = load_scenario(source, **options)
         with console.planning(source) as show_progress:
             routes = trade_off(scenario, asked, time_limit, seed, show_progress)
         if as_json:

@@ -3,7 +3,6 @@ import math
 import pytest
 from geometry_msgs.msg import Pose, PoseWithCovarianceStamped
 from mer_msgs.msg import CommunicationSetArray, MissionStatus, SensorNodeArray, SensorOutcome
-from mer_planner.ros.rviz import commands
 from nav_msgs.msg import Odometry, Path
 from rclpy.serialization import deserialize_message
 from sensor_msgs.msg import BatteryState
@@ -22,6 +21,7 @@ from mer_planner.ros.markers.view import HEIGHT, View
 from mer_planner.ros.messages.geometry import point_to_ros, xyz
 from mer_planner.ros.messages.route import path_through
 from mer_planner.ros.messages.scenario import scenario_to_ros
+from mer_planner.ros.operator import commands
 from mer_planner.ros.operator.mission_markers import draw_mission
 from mer_planner.ros.operator.panel import draw_box, fit
 from mer_planner.ros.operator.pose_markers import draw_robots
