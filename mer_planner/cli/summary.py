@@ -9,6 +9,8 @@ from typing import Any
 
 from mer_planner.model import FirstOrderRadio, Radio, Route, Scenario
 from mer_planner.model.radio import DEFAULT_RADIO
+from mer_planner.model.route import stop_positions
+from mer_planner.model.trips import robot_names
 from mer_planner.report.wording import clock, counted, figure_of
 
 _MOST_FAULTS = 20
@@ -96,7 +98,7 @@ def _coverage(route: Route) -> str:
 
 def _trip_lines(route: Route) -> Iterator[str]:
     """Give a line to each robot of a fleet, and to a lone robot with a battery."""
-    trips, is_fleet = route.trips, len(route.robots) > 1
+    trips, names, is_fleet = route.trips, robot_names(route), len(route.robots) > 1
     for index, robot in enumerate(route.robots[:_MOST_ROBOTS]):
         tours, facts = trips.get(index, []), []
         if is_fleet and tours:
@@ -106,7 +108,7 @@ def _trip_lines(route: Route) -> Iterator[str]:
             share = max(tour.energy or 0 for tour in tours) / robot.battery
             facts.append(f"{counted(len(tours), 'trip')} on at most {share:.1%} of the battery")
         if facts or is_fleet:
-            label = f"{robot.name}:" if is_fleet else "Trips  "
+            label = f"{names[index]}:" if is_fleet else "Trips  "
             yield f"{label} {', '.join(facts) or 'is not needed'}"
     if len(route.robots) > _MOST_ROBOTS:
         yield f"and {counted(len(route.robots) - _MOST_ROBOTS, 'more robot')}"
@@ -134,7 +136,7 @@ def _hint(scenario: Scenario, route: Route) -> str | None:
     """The default radio suits ranges of a metre or two. At real ones it forbids their use."""
     if route.method == "tsp" or any(sensor.radio != DEFAULT_RADIO for sensor in scenario.sensors):
         return None
-    stop_of = {name: stop.position for stop in route.stops for name in stop.sensors}
+    stop_of = stop_positions(route.tours)
     shares = [
         math.dist(sensor.point[:2], stop_of[sensor.id][:2]) / reach
         for sensor in scenario.sensors

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from mer_planner.model.bounds import BoundTable
-from mer_planner.model.route import Route
+from mer_planner.model.route import Route, stop_positions, weighted
 from mer_planner.model.scenario import Scenario
 from mer_planner.model.sets.base import TOLERANCE
 from mer_planner.model.values import LARGEST_LENGTH
@@ -54,7 +54,7 @@ def _coverage_faults(scenario: Scenario, route: Route) -> Iterator[str]:
 
 
 def _range_faults(scenario: Scenario, route: Route) -> Iterator[str]:
-    stop_of = {name: stop.position for stop in route.stops for name in stop.sensors}
+    stop_of = stop_positions(route.tours)
     served = [sensor for sensor in scenario.sensors if sensor.id in stop_of]
     if not served:
         return
@@ -87,7 +87,7 @@ def _stop_faults(scenario: Scenario, route: Route) -> Iterator[str]:
 
 
 def _cap_faults(scenario: Scenario, route: Route) -> Iterator[str]:
-    stop_of = {name: stop.position for stop in route.stops for name in stop.sensors}
+    stop_of = stop_positions(route.tours)
     for sensor in scenario.sensors:
         distance = math.dist(sensor.point, stop_of.get(sensor.id, sensor.point))
         if distance > sensor.affordable_range + TOLERANCE:
@@ -131,8 +131,7 @@ def _figure_faults(stated: Route, actual: Route) -> Iterator[str]:
         if getattr(tour, part) is not None
     ]
     if stated.weighted_cost is not None:
-        energy = actual.energy
-        cost = energy.motion + energy.idle + stated.sensor_weight * energy.transmission
+        cost = weighted(actual.energy, stated.sensor_weight).total
         figures.append(("weighted cost", stated.weighted_cost, cost))
     figures += [
         (f"energy of sensor {name!r}", energy, actual.sensor_energy[name])

@@ -1,10 +1,11 @@
 """A planned route and its energy."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
+from mer_planner.model.errors import InputError
 from mer_planner.model.robot import Robot
 from mer_planner.model.scenario import Origin, Scenario
 from mer_planner.model.values import Point
@@ -24,7 +25,7 @@ class Tour:
     """Every point of one trip in driving order, so a closed tour ends where it began.
 
     Attributes:
-        robot: The robot's place in `Route.robots`.
+        robot: The robot's index in `Route.robots`.
         energy: The joules that the robot spends on it.
         duration: The seconds that it takes, at full speed.
     """
@@ -98,28 +99,20 @@ class Route:
     def of(cls, scenario: Scenario, method: str, tours: Iterable[Tour]) -> "Route":
         """Work out the energy of `tours` from their stops alone."""
         robots, weight = scenario.fleet, scenario.sensor_weight
-        tours = tuple(_measured(tour, robots[tour.robot]) for tour in tours)
-        sensors = {sensor.id: sensor for sensor in scenario.sensors}
-        sensor_energy = {
-            name: sensors[name].radio.energy(math.dist(sensors[name].point, stop.position))
-            for tour in tours
-            for stop in tour.stops
-            for name in stop.sensors
-            if name in sensors
-        }
-        motion = sum(robots[tour.robot].energy_per_meter * tour.length for tour in tours)
-        idle = sum(robots[tour.robot].idle_power * tour.dwell for tour in tours)
-        transmission = sum(sensor_energy.values(), 0.0)
+        tours = tuple(_completed(Tour.through(t.stops, t.robot), robots[t.robot]) for t in tours)
+        sensor_energy = sensor_energies(scenario, tours)
+        work = [(robots[tour.robot], tour.length, tour.dwell) for tour in tours]
+        energy = energy_of(work, sum(sensor_energy.values(), 0.0))
         return cls(
             method,
             tours,
-            Energy(motion, transmission, motion + idle + transmission, idle),
+            energy,
             scenario.frame,
             scenario.origin,
             scenario.robot.margin,
             sensor_energy,
             sensor_weight=weight,
-            weighted_cost=None if weight == 1 else motion + idle + weight * transmission,
+            weighted_cost=None if weight == 1 else weighted(energy, weight).total,
             robots=robots,
         )
 
@@ -150,7 +143,51 @@ class Route:
         return sum(tour.length for tour in self.tours)
 
 
-def _measured(tour: Tour, robot: Robot) -> Tour:
-    tour = Tour.through(tour.stops, tour.robot)
-    effort = tour.length, tour.dwell
-    return replace(tour, energy=robot.spends(*effort), duration=robot.takes(*effort))
+def energy_of(work: Sequence[tuple[Robot, float, float]], transmission: float) -> Energy:
+    """Add up the sensors' joules and those of robots, each with its metres and seconds of dwell."""
+    motion = sum(robot.spends(length, 0) for robot, length, _ in work)
+    idle = sum(robot.spends(0, dwell) for robot, _, dwell in work)
+    return Energy(motion, transmission, motion + idle + transmission, idle)
+
+
+def weighted(energy: Energy, sensor_weight: float) -> Energy:
+    """Count each joule of a sensor `sensor_weight` times. The total is then the weighted cost."""
+    transmission = sensor_weight * energy.transmission
+    total = energy.motion + energy.idle + transmission
+    return replace(energy, transmission=transmission, total=total)
+
+
+def sensor_energies(scenario: Scenario, tours: Iterable[Tour]) -> dict[str, float]:
+    """Work out the joules of each sensor that is served, by id."""
+    sensors = {sensor.id: sensor for sensor in scenario.sensors}
+    return {
+        name: sensors[name].radio.energy(math.dist(sensors[name].point, position))
+        for name, position in stop_positions(tours).items()
+        if name in sensors
+    }
+
+
+def stop_positions(tours: Iterable[Tour]) -> dict[str, Point]:
+    """Tell where each sensor is served, by id."""
+    return {name: stop.position for tour in tours for stop in tour.stops for name in stop.sensors}
+
+
+def completed(route: Route, scenario: Scenario) -> Route:
+    """Fill in the robots, energies and durations that a route file may leave out."""
+    robots = route.robots or scenario.fleet
+    if (needed := max(route.trips, default=0) + 1) > len(robots):
+        raise InputError(f"the route is for {needed} robots, but the scenario has {len(robots)}")
+    energies = sensor_energies(scenario, route.tours)
+    served = (sensor.id for sensor in scenario.sensors if sensor.id in energies)
+    return replace(
+        route,
+        tours=tuple(_completed(tour, robots[tour.robot]) for tour in route.tours),
+        sensor_energy={name: route.sensor_energy.get(name) or energies[name] for name in served},
+        robots=robots,
+    )
+
+
+def _completed(tour: Tour, robot: Robot) -> Tour:
+    energy = robot.spends(tour.length, tour.dwell) if tour.energy is None else tour.energy
+    duration = robot.takes(tour.length, tour.dwell) if tour.duration is None else tour.duration
+    return replace(tour, energy=energy, duration=duration)

@@ -57,7 +57,7 @@ class Drawing:
             "id": [sensor.id for sensor in sensors],
             "set": [_described(sensor.communication_set) for sensor in sensors],
             "stop": [stop_of.get(sensor.id) for sensor in sensors],
-            "energy": [_joules(scene.sensor_energy.get(sensor.id)) for sensor in sensors],
+            "energy": [_joules(scene.route.sensor_energy.get(sensor.id)) for sensor in sensors],
             "cap": [_joules(sensor.max_energy) for sensor in sensors],
             "outcome": mission and [outcomes.get(sensor.id) for sensor in sensors],
         }

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mer_planner.model import Energy, Route, Scenario
+from mer_planner.model.route import energy_of
 from mer_planner.model.values import Point
 
 
@@ -66,12 +67,10 @@ class Driven:
         """Work out the energy from where the robot really went and stood."""
         robot = (route.robots or scenario.fleet)[self.robot(route)]
         stood = {each.sensor_id: each.position for each in self.outcomes if each.collected}
-        motion = robot.energy_per_meter * self.length
         dwell = math.fsum(stop.dwell for stop in route.stops if stood.keys() & stop.sensors)
-        idle = robot.idle_power * dwell
         transmission = math.fsum(
             sensor.radio.energy(math.dist(sensor.point, stood[sensor.id]))
             for sensor in scenario.sensors
             if sensor.id in stood
         )
-        return Energy(motion, transmission, motion + idle + transmission, idle)
+        return energy_of([(robot, self.length, dwell)], transmission)

@@ -17,6 +17,7 @@ from matplotlib.patheffects import withStroke
 from matplotlib.transforms import Affine2D
 
 from mer_planner.model.bounds import Floats
+from mer_planner.model.route import stop_positions
 from mer_planner.report.scene import Scene
 from mer_planner.report.trips import INK, TOUR_COLOURS, colour_of
 from mer_planner.report.views import GRID_COLOUR, MUTED, SET_COLOUR, FlatView, SpaceView
@@ -100,7 +101,7 @@ def _draw_sensors(view: View, scene: Scene, scale: float) -> None:
     if len(positions) <= _MOST_LABELS:
         page = view.on_page(positions)
         room = 0.02 * np.ptp(page, axis=0).max()
-        stop_of = {name: stop.position for stop in scene.route.stops for name in stop.sensors}
+        stop_of = stop_positions(scene.route.tours)
         stops = np.array([stop_of.get(s.id, s.point) for s in scene.scenario.sensors])
         away_from_stop = page - view.on_page(stops)
         for index, sensor in enumerate(scene.scenario.sensors):
@@ -206,10 +207,8 @@ def _write_legend(figure: Figure, view: View, scene: Scene) -> None:
 
 def _route_keys(scene: Scene) -> list[tuple[str, Line2D]]:
     """Name each colour of the route, as far as the colours differ."""
-    is_fleet = len(scene.robots) > 1
-    names = (
-        [str(robot.name) for robot in scene.robots] if is_fleet else [t.label for t in scene.trips]
-    )
+    is_fleet = len(robots := scene.route.robots) > 1
+    names = [str(robot.name) for robot in robots] if is_fleet else [t.label for t in scene.trips]
     colours = {name: colour_of(place) for place, name in enumerate(names)}
     if len(colours) > len(TOUR_COLOURS):
         colours = {"robots" if is_fleet else "trips": TOUR_COLOURS[0]}

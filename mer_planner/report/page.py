@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import jinja2
 
 from mer_planner.model import Energy, Route
+from mer_planner.model.route import energy_of, weighted
 from mer_planner.report.drawing import Drawing
 from mer_planner.report.driven import Driven
 from mer_planner.report.scene import Scene
@@ -27,10 +28,7 @@ class Bar(NamedTuple):
     """The joules of one method, and the share of them that the reported route saves."""
 
     title: str
-    motion: float
-    idle: float
-    transmission: float
-    total: float
+    energy: Energy
     saving: float | None
 
 
@@ -49,7 +47,9 @@ def render(scene: Scene, baselines: Mapping[str, Route | str], mission: Driven |
         joules=_bars(scene.route, rivals, 1.0),
         costs=_bars(scene.route, rivals, scene.route.sensor_weight),
         absent={title: reason for title, reason in titled.items() if isinstance(reason, str)},
-        drained=heapq.nlargest(_MOST_DRAINED, scene.sensor_energy.items(), lambda item: item[1]),
+        drained=heapq.nlargest(
+            _MOST_DRAINED, scene.route.sensor_energy.items(), lambda item: item[1]
+        ),
         mission=mission,
         review=mission and _review(scene, mission),
         most_rows=_MOST_ROWS,
@@ -91,30 +91,28 @@ def _unbroken(text: str) -> str:
 
 def _bars(route: Route, rivals: Mapping[str, Energy], weight: float) -> list[Bar]:
     def bar(title: str, energy: Energy, ours: float | None = None) -> Bar:
-        parts = energy.motion, energy.idle, weight * energy.transmission
-        total = sum(parts)
-        return Bar(title, *parts, total, 1 - ours / total if ours is not None and total else None)
+        cost = weighted(energy, weight)
+        return Bar(title, cost, 1 - ours / cost.total if ours is not None and cost.total else None)
 
     first = bar("This route", route.energy)
-    return [first, *(bar(title, energy, first.total) for title, energy in rivals.items())]
+    return [first, *(bar(title, energy, first.energy.total) for title, energy in rivals.items())]
 
 
 def _review(scene: Scene, mission: Driven) -> dict[str, Any]:
     """Set a mission against the part of the plan that was its robot's."""
     place = mission.robot(scene.route)
-    robot = scene.robots[place]
+    robot = scene.route.robots[place]
     trips = [trip for trip in scene.trips if trip.tour.robot == place]
     sensors = [name for trip in trips for stop in trip.tour.stops for name in stop.sensors]
     length = sum(trip.tour.length for trip in trips)
-    motion = robot.energy_per_meter * length
-    idle = robot.idle_power * sum(trip.tour.dwell for trip in trips)
-    transmission = math.fsum(scene.sensor_energy[name] for name in sensors)
+    dwell = sum(trip.tour.dwell for trip in trips)
+    transmission = math.fsum(scene.route.sensor_energy[name] for name in sensors)
     tried = {outcome.sensor_id for outcome in mission.outcomes}
     return {
         "robot": robot,
         "length": length,
-        "duration": sum(trip.duration for trip in trips),
-        "planned": Energy(motion, transmission, motion + idle + transmission, idle),
+        "duration": sum(trip.tour.duration or 0 for trip in trips),
+        "planned": energy_of([(robot, length, dwell)], transmission),
         "spent": mission.energy(scene.scenario, scene.route),
         "collected": [outcome for outcome in mission.outcomes if outcome.collected],
         "missed": [outcome for outcome in mission.outcomes if not outcome.collected],

@@ -1,6 +1,5 @@
 """What a picture shows, as arrays. It knows nothing of the library that draws them."""
 
-import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache, cached_property
@@ -8,20 +7,20 @@ from functools import cache, cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mer_planner.model import Ball, CommunicationSet, InputError, Robot, Route, Scenario, Sensor
+from mer_planner.model import Ball, CommunicationSet, InputError, Route, Scenario, Sensor
 from mer_planner.model.bounds import Floats, directions
+from mer_planner.model.route import completed
 from mer_planner.model.shapes import outline
-from mer_planner.report.trips import Base, Trip, bases_of, robots_of, trips_of
+from mer_planner.report.trips import Base, TripLine, bases_of, lines_of
 
 
 @dataclass(frozen=True)
 class Scene:
-    """A scenario and its route. Every array ends in an axis of x, y and z."""
+    """A scenario and its completed route. Every array ends in an axis of x, y and z."""
 
     scenario: Scenario
     route: Route
-    robots: tuple[Robot, ...]
-    trips: list[Trip]
+    trips: list[TripLine]
     bases: list[Base]
     links: Floats
     track: Floats
@@ -43,13 +42,14 @@ class Scene:
             raise InputError(f"track must have the shape (n, 3), not {driven.shape}")
         if not np.isfinite(driven).all():
             raise InputError("track must hold finite numbers only")
-        robots = robots_of(scenario, route)
+        if not route.stops:
+            raise InputError("the route has no stops")
+        route = completed(route, scenario)
         return cls(
             scenario,
             route,
-            robots,
-            trips_of(route, robots),
-            bases_of(robots),
+            lines_of(route),
+            bases_of(route.robots),
             links=_points([(points[name], stop) for name, stop in served]).reshape(-1, 2, 3),
             track=_points(driven),
             missed=_points([points[name] for name in missed]),
@@ -64,25 +64,6 @@ class Scene:
     def stops(self) -> Floats:
         """The points at which sensors are collected, trip after trip."""
         return np.vstack([trip.stops for trip in self.trips])
-
-    @cached_property
-    def sensor_energy(self) -> dict[str, float]:
-        """The joules of each sensor on the route, which a route from a file may not record."""
-        stop_of = {name: stop.position for stop in self.route.stops for name in stop.sensors}
-        recorded = self.route.sensor_energy
-        return {
-            s.id: recorded.get(s.id) or s.radio.energy(math.dist(s.point, stop_of[s.id]))
-            for s in self.scenario.sensors
-            if s.id in stop_of
-        }
-
-    @property
-    def duration(self) -> float:
-        """The seconds until the last robot has finished, without time to recharge."""
-        return max(
-            sum(trip.duration for trip in self.trips if trip.tour.robot == robot)
-            for robot in self.route.trips
-        )
 
     @cached_property
     def has_recharges(self) -> bool:

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mer_planner.model import InputError, Robot, Route, Scenario, Tour
+from mer_planner.model import Robot, Route
 from mer_planner.model.bounds import Floats
+from mer_planner.model.trips import Trip, trips_of
 from mer_planner.model.values import Point
 
 INK = "#1d2939"
@@ -20,28 +21,12 @@ _DASHES = ((), (4, 1.6), (1.2, 1.2), (6, 1.4, 1.2, 1.4))
 
 
 @dataclass(frozen=True)
-class Trip:
-    """A tour with its robot, and its `number` among that robot's trips, from 1."""
+class TripLine(Trip):
+    """A trip as it is drawn."""
 
-    tour: Tour
-    robot: Robot
-    number: int
-    label: str
     points: Floats
     colour: str
     dashes: tuple[float, ...]
-
-    @property
-    def energy(self) -> float:
-        """The joules that the robot spends on it."""
-        tour = self.tour
-        return self.robot.spends(tour.length, tour.dwell) if tour.energy is None else tour.energy
-
-    @property
-    def duration(self) -> float:
-        """The seconds that it takes."""
-        tour = self.tour
-        return self.robot.takes(tour.length, tour.dwell) if tour.duration is None else tour.duration
 
     @property
     def stops(self) -> Floats:
@@ -65,36 +50,22 @@ class Base:
     colour: str
 
 
-def robots_of(scenario: Scenario, route: Route) -> tuple[Robot, ...]:
-    """Return the route's robots, or the scenario's if it does not record them."""
-    robots = route.robots or scenario.fleet
-    if not any(tour.stops for tour in route.tours):
-        raise InputError("the route has no stops")
-    if (needed := max(route.trips) + 1) > len(robots):
-        raise InputError(f"the route is for {needed} robots, but the scenario has {len(robots)}")
-    return robots
-
-
 def colour_of(index: int) -> str:
     """Return the colour of a robot in a fleet, or of a trip of a lone robot."""
     return TOUR_COLOURS[index % len(TOUR_COLOURS)]
 
 
-def trips_of(route: Route, robots: Sequence[Robot]) -> list[Trip]:
+def lines_of(route: Route) -> list[TripLine]:
     """List the trips robot by robot. In a fleet, colour tells the robot and dashes the trip."""
-    trips = []
-    for place, tours in route.trips.items():
-        for index, tour in enumerate(tours):
-            if len(robots) > 1:
-                label = f"{robots[place].name}" + (f", trip {index + 1}" if len(tours) > 1 else "")
-                colour, dashes = colour_of(place), _DASHES[index % len(_DASHES)]
-            else:
-                label = f"trip {index + 1}" if len(tours) > 1 else "route"
-                colour, dashes = colour_of(index), ()
-            points = np.array([stop.position for stop in tour.stops], dtype=float)
-            if len(points):
-                trips.append(Trip(tour, robots[place], index + 1, label, points, colour, dashes))
-    return trips
+    lines = []
+    for trip in trips_of(route):
+        colour, dashes = colour_of(trip.number - 1), _DASHES[0]
+        if len(route.robots) > 1:
+            colour, dashes = colour_of(trip.tour.robot), _DASHES[(trip.number - 1) % len(_DASHES)]
+        points = np.array([stop.position for stop in trip.tour.stops], dtype=float)
+        if len(points):
+            lines.append(TripLine(**vars(trip), points=points, colour=colour, dashes=dashes))
+    return lines
 
 
 def bases_of(robots: Sequence[Robot]) -> list[Base]:

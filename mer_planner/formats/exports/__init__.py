@@ -16,9 +16,9 @@ from mer_planner.formats.exports.gpx_file import to_gpx
 from mer_planner.formats.exports.kml_file import to_kml
 from mer_planner.formats.exports.mission_files import to_plan, to_waypoints
 from mer_planner.formats.exports.options import ExportOptions
+from mer_planner.formats.exports.places import LEVEL
 from mer_planner.formats.exports.rover import check_rover
 from mer_planner.formats.exports.trip_files import missions_of, namesakes
-from mer_planner.formats.exports.trips import LEVEL
 from mer_planner.model import InputError, Origin, Route, Scenario
 
 __all__ = ["EXPORT_EXTENSIONS", "ExportOptions", "check_export", "export_route"]

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from mer_planner.formats.exports.mission import Mission
 from mer_planner.formats.exports.options import ExportOptions
+from mer_planner.formats.exports.places import LEVEL
 from mer_planner.formats.exports.rover import NO_HOLD
-from mer_planner.formats.exports.trips import LEVEL
 from mer_planner.model import Route
 
 _log = logging.getLogger(__name__)

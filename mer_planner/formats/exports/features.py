@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 from typing import Any
 
-from mer_planner.formats.exports.text import decimal
-from mer_planner.formats.exports.trips import Place, Trip, on_globe, rounded, trips_of
+from mer_planner.formats.exports.places import Place, on_globe
 from mer_planner.model import Origin, Route, Scenario
+from mer_planner.model.text import decimal, rounded
+from mer_planner.model.trips import Trip, trips_of
 
 # Okabe and Ito's palette, which the colour-blind can tell apart.
 _COLOURS = ("#d55e00", "#0072b2", "#cc79a7", "#e69f00", "#56b4e9", "#009e73", "#f0e442")

@@ -3,8 +3,9 @@
 import math
 from dataclasses import dataclass
 
-from mer_planner.formats.exports.trips import LEVEL, Trip
+from mer_planner.formats.exports.places import LEVEL
 from mer_planner.model import InputError, Route, Scenario, Stop
+from mer_planner.model.trips import Trip
 
 # A drone keeps at least this many metres above the places where it takes off and lands.
 CLEARANCE = 1.0

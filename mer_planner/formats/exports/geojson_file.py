@@ -10,7 +10,8 @@ from itertools import pairwise
 
 from mer_planner.formats.documents import Document
 from mer_planner.formats.exports.features import Feature, Map
-from mer_planner.formats.exports.trips import Place, rounded
+from mer_planner.formats.exports.places import Place
+from mer_planner.model.text import rounded
 
 Line = list[tuple[float, float]]
 

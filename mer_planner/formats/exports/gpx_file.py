@@ -3,7 +3,8 @@
 from xml.etree.ElementTree import Element
 
 from mer_planner.formats.exports.features import Feature, Map
-from mer_planner.formats.exports.text import child, decimal, dump_xml
+from mer_planner.formats.exports.xml_writer import child, dump_xml
+from mer_planner.model.text import decimal
 
 
 def to_gpx(drawn: Map) -> str:

@@ -4,8 +4,9 @@ import html
 from xml.etree.ElementTree import Element
 
 from mer_planner.formats.exports.features import Feature, Map, in_words
-from mer_planner.formats.exports.text import child, decimal, dump_xml
-from mer_planner.formats.exports.trips import LEVEL
+from mer_planner.formats.exports.places import LEVEL
+from mer_planner.formats.exports.xml_writer import child, dump_xml
+from mer_planner.model.text import decimal
 
 _SENSOR_COLOUR = "#2a9d8f"
 

@@ -6,8 +6,10 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from mer_planner.formats.exports.flight import Flight
-from mer_planner.formats.exports.trips import LEVEL, Place, Trip, on_globe, rounded
+from mer_planner.formats.exports.places import LEVEL, Place, on_globe
 from mer_planner.model import InputError, Origin, Route, Stop
+from mer_planner.model.text import rounded
+from mer_planner.model.trips import Trip
 from mer_planner.model.values import Point
 
 WAYPOINT, RETURN_TO_LAUNCH, LAND, TAKE_OFF, CHANGE_SPEED = 16, 20, 21, 22, 178

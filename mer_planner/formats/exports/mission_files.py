@@ -4,7 +4,7 @@ import json
 import math
 
 from mer_planner.formats.exports.mission import WAYPOINT, Item, Mission
-from mer_planner.formats.exports.text import decimal
+from mer_planner.model.text import decimal
 
 _ABOVE_SEA_LEVEL, _NO_POSITION, _ABOVE_HOME = 0, 2, 3
 _FIRMWARE_TYPES = {None: 0, "ardupilot": 3, "px4": 12}

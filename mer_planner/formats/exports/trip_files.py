@@ -4,8 +4,9 @@ import re
 from pathlib import Path
 
 from mer_planner.formats.exports.mission import Mission
-from mer_planner.formats.exports.trips import LEVEL, Trip, trips_of
+from mer_planner.formats.exports.places import LEVEL
 from mer_planner.model import InputError, Origin, Route
+from mer_planner.model.trips import Trip, trips_of
 
 
 def missions_of(

@@ -1,24 +1,17 @@
 """Writing SDF elements."""
 
-import re
 from collections.abc import Iterable
 from importlib.resources import files
 from string import Template
 from xml.etree.ElementTree import Element, SubElement, fromstring
 from xml.sax.saxutils import escape
 
-# XML 1.0 has no way to write these, not even escaped.
-_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+from mer_planner.model.text import decimal, xml_safe
 
 
 def numbers(*values: float) -> str:
     """Write numbers to a millionth, however large they are."""
-    return " ".join(f"{round(value, 6) + 0.0:.6f}".rstrip("0").rstrip(".") for value in values)
-
-
-def legible(text: str) -> str:
-    """Replace the characters that XML cannot hold."""
-    return _NOT_XML.sub("\N{REPLACEMENT CHARACTER}", text)
+    return " ".join(decimal(value, 6) for value in values)
 
 
 def element(tag: str, fields: Iterable[tuple[str, str]]) -> Element:
@@ -32,5 +25,5 @@ def element(tag: str, fields: Iterable[tuple[str, str]]) -> Element:
 def template(name: str, **values: str) -> Element:
     """Read one of the .sdf files of this folder, with its blanks filled in."""
     text = files(__package__).joinpath(f"{name}.sdf").read_text(encoding="utf-8")
-    escaped = {key: escape(legible(value)) for key, value in values.items()}
+    escaped = {key: escape(xml_safe(value)) for key, value in values.items()}
     return fromstring(Template(text).substitute(escaped))

@@ -6,7 +6,8 @@ from collections.abc import Iterator, Sequence
 from xml.etree.ElementTree import Element, SubElement
 
 from mer_planner.model import Ball, Scenario, Sensor
-from mer_planner.simulation.gazebo.sdf import element, legible, numbers
+from mer_planner.model.text import xml_safe
+from mer_planner.simulation.gazebo.sdf import element, numbers
 from mer_planner.simulation.gazebo.solids import Solid, prism, solids, sphere
 from mer_planner.simulation.vehicle import starting_point
 
@@ -76,7 +77,7 @@ def _visuals(number: int, sensor: Sensor, drawing: list[Solid]) -> Iterator[Elem
     # The number keeps apart ids that differ only in characters that a name cannot have.
     name = f"{number}_{re.sub('[^A-Za-z0-9_-]', '_', sensor.id)[:40]}"
     dot = _visual(f"sensor_{name}", sensor, sphere(_SENSOR_RADIUS), _SENSOR_COLOUR, transparency=0)
-    SubElement(dot, "mer:id").text = legible(sensor.id)
+    SubElement(dot, "mer:id").text = xml_safe(sensor.id)
     yield dot
     colour = _SET_COLOURS[sensor.communication_set.kind]
     for part, solid in enumerate(drawing):
