@@ -22,7 +22,7 @@ from mer_planner.mission import (
     State,
 )
 from mer_planner.model import Sensor
-from mer_planner.simulation import Body, Cell, Locator, Radios, Transfer
+from mer_planner.simulation import Battery, Body, PoseSensor, Radios, Transfer
 
 STEP = 0.1  # as in simulator_node
 NAV2_STEP = 0.25  # its simulation has no controller that needs more
@@ -113,8 +113,8 @@ class World:
         self.counts: Counter[str] = Counter()
         self.now, self.length, self.lowest = 0.0, 0.0, 1.0
         self._step = STEP if conditions.walls is None else NAV2_STEP
-        self._locator = Locator(noise.position_noise, noise.yaw_noise, seed)
-        self._cell = Cell(scenario.robot, conditions.drain_factor, recharge_time=5.0)
+        self._pose_sensor = PoseSensor(noise.position_noise, noise.yaw_noise, seed)
+        self._battery = Battery(scenario.robot, conditions.drain_factor, recharge_time=5.0)
         self._route = Itinerary.of(route)
         self._path = journal
         self._active: set[str] = set()
@@ -170,11 +170,11 @@ class World:
     def _follow(self) -> None:
         mission, was_homing = self.mission, self.mission.progress.homing
         if self._route.has_battery:
-            mission.report(Reading(self.now, round(self._cell.share, 2)))
+            mission.report(Reading(self.now, round(self._battery.share, 2)))
         if "no pose" in self._active:
             mission.hold("no pose")
         else:
-            mission.update(self.now, Pose(*self._locator.locate(self.body), self.body.speed))
+            mission.update(self.now, Pose(*self._pose_sensor.measure(self.body), self.body.speed))
         self.counts["battery turn"] += bool(mission.progress.homing and not was_homing)
         self._write_journal()
 
@@ -196,7 +196,9 @@ class World:
         self.link.advance(body, self._step)
         moved, state = math.dist(before, body.position), self.mission.state
         self.length += moved
-        self._cell.advance(before, body.position, self._step, collecting=state is State.COLLECTING)
-        self.lowest = min(self.lowest, self._cell.share)
+        self._battery.advance(
+            before, body.position, self._step, collecting=state is State.COLLECTING
+        )
+        self.lowest = min(self.lowest, self._battery.share)
         is_held = not state.running or self._active & {"no pose", "server down", "restart"}
         self.counts["moved while held"] += bool(moved and is_held)

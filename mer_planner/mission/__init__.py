@@ -1,6 +1,7 @@
 """Following a route: a state machine and controllers that are fed time and pose."""
 
 from mer_planner.mission.battery.estimator import Reading
+from mer_planner.mission.collector import Collector, Reply
 from mer_planner.mission.driving.direct import DirectDriver, Limits, Vehicle, Velocity
 from mer_planner.mission.driving.driver import Arrival, Driver, Fault, Pose
 from mer_planner.mission.itinerary import Itinerary
@@ -9,7 +10,6 @@ from mer_planner.mission.journal.writer import Journal
 from mer_planner.mission.mission import Mission
 from mer_planner.mission.progress import Outcome, Progress, State
 from mer_planner.mission.settings import MissionSettings
-from mer_planner.mission.visit import Collector, Reply
 
 __all__ = [
     "Arrival",

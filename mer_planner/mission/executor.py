@@ -5,14 +5,15 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from mer_planner.mission.alternatives import Alternatives
-from mer_planner.mission.battery.estimator import Battery
-from mer_planner.mission.battery.monitor import SILENT, Endurance
+from mer_planner.mission.battery.estimator import BatteryEstimator
+from mer_planner.mission.battery.monitor import SILENT, BatteryMonitor
+from mer_planner.mission.collector import Collector
 from mer_planner.mission.driving.driver import Driver, Pose, distance
-from mer_planner.mission.driving.retrying import Navigator
+from mer_planner.mission.driving.retrying import RetryingDriver
 from mer_planner.mission.progress import Progress, State
-from mer_planner.mission.replanning import Replanner, Rest
+from mer_planner.mission.replanning import RemainingRoute, Replanner
 from mer_planner.mission.settings import MissionSettings
-from mer_planner.mission.visit import Collector, Visit
+from mer_planner.mission.visit import Visit
 from mer_planner.model import Sensor, Stop
 from mer_planner.model.values import Point
 
@@ -22,14 +23,14 @@ REPLANNING = "replanning the rest of the route"
 _BEYOND = "even a full battery does not cover it and the way back"
 
 
-class Verdict(NamedTuple):
+class Transition(NamedTuple):
     """The state that a pose leads to, and why the robot stands still if it does."""
 
     state: State
     reason: str = ""
 
 
-class Pilot:
+class RouteExecutor:
     """Moves a mission's progress on, and leaves its state to the mission.
 
     Attributes:
@@ -45,29 +46,29 @@ class Pilot:
         replanner: Replanner | None,
         log: Callable[[str], None],
     ) -> None:
-        self.navigator = Navigator(driver, settings.still_speed, log)
-        self.battery = Battery(settings)
+        self.driver = RetryingDriver(driver, settings.still_speed, log)
+        self.battery = BatteryEstimator(settings)
         self.needs_resume = False
-        self._endurance = Endurance(self.battery)
+        self._monitor = BatteryMonitor(self.battery)
         self._collector = collector
         self._settings = settings
         self._sensors = sensors
         self._replanner = replanner
         self._visit: Visit | None = None
-        self._rest: Rest | None = None
+        self._remaining: RemainingRoute | None = None
         self._has_stopped = False
         self._given_up: tuple[str, ...] = ()
 
     def tolerance(self, margin: float) -> float:
         """Say how far from a stop the robot may stand."""
         wanted = self._settings.tolerance or margin or FALLBACK_TOLERANCE
-        return max(wanted, self.navigator.least_tolerance)
+        return max(wanted, self.driver.least_tolerance)
 
-    def set_out(self, progress: Progress) -> None:
+    def start_trip(self, progress: Progress) -> None:
         """Begin a trip. After a recharge it is replanned if the real battery does not cover it."""
-        self._endurance.set_out(progress)
+        self._monitor.start_trip(progress)
         progress.detour = 0.0
-        if progress.at_base and not self._endurance.covers_trip(progress):
+        if progress.at_base and not self._monitor.covers_trip(progress):
             progress.outdated = True
         progress.at_base = self.needs_resume = False
         self._visit, self._given_up = None, ()
@@ -75,7 +76,7 @@ class Pilot:
     def interrupt(self) -> None:
         """Stop the robot and quiet the radio. The robot may be carried or charged meanwhile."""
         self._halt()
-        self._endurance.interrupt()
+        self._monitor.interrupt()
 
     def recall(self, progress: Progress, position: Point) -> None:
         """Drop all but the way to the base."""
@@ -84,55 +85,55 @@ class Pilot:
         progress.recall(position)
 
     def forget_request(self) -> None:
-        """Heed no answer to what the planner was last asked."""
-        self._rest, self._has_stopped = None, False
+        """Ignore the answer to the last request to the planner."""
+        self._remaining, self._has_stopped = None, False
 
-    def update(self, progress: Progress, now: float, pose: Pose, elapsed: float) -> Verdict:
+    def update(self, progress: Progress, now: float, pose: Pose, elapsed: float) -> Transition:
         """Act on a pose, `elapsed` seconds after the last."""
         here = self._as_planned(progress, pose)
         goal = self._visit.ahead.position if self._visit else None
-        self._endurance.travel(progress, here, goal, elapsed * (progress.state is State.COLLECTING))
+        self._monitor.travel(progress, here, goal, elapsed * (progress.state is State.COLLECTING))
         if self._is_at_home(progress, pose):
             progress.detour = 0.0
         # A transfer that is under way is let finish.
         if progress.outdated and not progress.homing and not (self._visit and self._visit.asking):
             self._replan(progress, pose, here)
             if progress.outdated and not self._turns_home(progress, now, here, Stop(here)):
-                return Verdict(State.DRIVING, REPLANNING)
+                return Transition(State.DRIVING, REPLANNING)
         if progress.stops_ahead:
             ahead = self._current_visit(progress).ahead
             if ahead.sensors:
                 self._turns_home(progress, now, here, ahead)
-        verdict = self._serve(progress, pose, elapsed) if progress.stops_ahead else None
-        if verdict is None or verdict.state is State.RECHARGING:
+        transition = self._serve(progress, pose, elapsed) if progress.stops_ahead else None
+        if transition is None or transition.state is State.RECHARGING:
             progress.begin_retry_round(self._settings.retry_rounds)
-        if verdict is None and not progress.stops_ahead and not progress.outdated:
-            return Verdict(State.PARTIAL if progress.missed else State.SUCCEEDED)
-        if verdict is None and self._visit and self._visit.collecting:
-            return Verdict(State.COLLECTING)
-        return verdict or Verdict(State.DRIVING, self.navigator.hold_reason)
+        if transition is None and not progress.stops_ahead and not progress.outdated:
+            return Transition(State.PARTIAL if progress.missed else State.SUCCEEDED)
+        if transition is None and self._visit and self._visit.collecting:
+            return Transition(State.COLLECTING)
+        return transition or Transition(State.DRIVING, self.driver.hold_reason)
 
     def _halt(self) -> None:
-        self.navigator.reset()
+        self.driver.reset()
         if self._visit is not None:
             self._visit.interrupt()
         self.forget_request()
 
-    def _serve(self, progress: Progress, pose: Pose, elapsed: float) -> Verdict | None:
+    def _serve(self, progress: Progress, pose: Pose, elapsed: float) -> Transition | None:
         visit, trip = self._current_visit(progress), progress.trip
         outcomes = visit.update(pose, elapsed)
         for outcome in outcomes:
             progress.record(outcome)
         missed = next((outcome for outcome in outcomes if not outcome.collected), None)
         if missed and self._settings.stop_on_failure:
-            return Verdict(State.FAILED, f"missed {missed.sensor_id!r}: {missed.reason}")
+            return Transition(State.FAILED, f"missed {missed.sensor_id!r}: {missed.reason}")
         if visit.fault:
             is_base = progress.stops_ahead[0].position == progress.home
             place = f"stop {progress.stop_index}"
             if progress.route.is_plain_path:
-                return Verdict(State.FAILED, f"cannot reach {place}: {visit.fault}")
+                return Transition(State.FAILED, f"cannot reach {place}: {visit.fault}")
             reason = f"cannot reach {'the base' if is_base else place} yet: {visit.fault}"
-            self.navigator.retry_later(pose, reason)
+            self.driver.retry_later(pose, reason)
             self._visit = None
         elif visit.done:
             self._visit = None
@@ -140,21 +141,21 @@ class Pilot:
             progress.skip_served_stops()
         return None if progress.trip == trip else self._end_trip(progress, pose)
 
-    def _end_trip(self, progress: Progress, pose: Pose) -> Verdict:
-        """What the battery has failed is settled here, where the robot is safe."""
+    def _end_trip(self, progress: Progress, pose: Pose) -> Transition:
+        """Give up the sensors that are beyond the battery here, where the robot is safe."""
         if self._given_up:
-            for stop in self._rest_from(progress, progress.home).beyond:
+            for stop in self._remaining_from(progress, progress.home).beyond:
                 progress.give_up(stop.sensors, _BEYOND, pose.position)
             if self._settings.stop_on_failure:
-                return Verdict(State.FAILED, f"missed {self._given_up[0]!r}: {_BEYOND}")
+                return Transition(State.FAILED, f"missed {self._given_up[0]!r}: {_BEYOND}")
         progress.trips_made += 1
-        return Verdict(State.RECHARGING)
+        return Transition(State.RECHARGING)
 
     def _current_visit(self, progress: Progress) -> Visit:
         if self._visit is None:
             stop = progress.stops_ahead[0]
             stop = replace(stop, sensors=tuple(progress.pending(stop)))
-            parts = self.navigator, self._collector, self._settings
+            parts = self.driver, self._collector, self._settings
             tolerance = self.tolerance(progress.route.margin)
             # A tour that ends at a sensor has no place that is known to be reachable.
             base = None if progress.route.stops[-1].sensors else progress.home
@@ -162,11 +163,11 @@ class Pilot:
         return self._visit
 
     def _turns_home(self, progress: Progress, now: float, here: Point, ahead: Stop) -> bool:
-        """Turn home if the battery calls for it, and give up what it has failed time and again."""
-        remaining = self.navigator.distance_remaining
-        if not (reason := self._endurance.reason_to_turn(progress, now, here, ahead, remaining)):
+        """Turn home if the battery calls for it, and give up what is too far time and again."""
+        remaining = self.driver.distance_remaining
+        if not (reason := self._monitor.reason_to_turn(progress, now, here, ahead, remaining)):
             return False
-        if self._endurance.is_futile(progress, ahead.sensors):
+        if self._monitor.keeps_failing(progress, ahead.sensors):
             if reason == SILENT:
                 self.needs_resume = True
             else:
@@ -179,19 +180,19 @@ class Pilot:
 
     def _replan(self, progress: Progress, pose: Pose, here: Point) -> None:
         """Get the rest planned from where the robot is."""
-        if self._rest is None and not self._has_stopped:
+        if self._remaining is None and not self._has_stopped:
             self._halt()
             self._has_stopped = True
             # Fitting thousands of stops to a battery takes a while, so the halt goes out first.
             if progress.route.has_battery:
                 return
-        if self._rest is None:
+        if self._remaining is None:
             at_home = progress.route.has_battery and self._is_at_home(progress, pose)
             start = progress.home if at_home else here
-            self._visit, self._rest = None, self._rest_from(progress, start)
-            self._rest.ask(self._replanner)
-        # What only a measured thirst puts out of reach is tried, as the thirst may have passed.
-        rest, is_doubtful = self._rest, self.battery.last_thirst > 1
+            self._visit, self._remaining = None, self._remaining_from(progress, start)
+            self._remaining.ask(self._replanner)
+        # A stop that only the measured drain puts out of reach is tried: the drain may drop.
+        rest, is_doubtful = self._remaining, self.battery.last_drain_factor > 1
         if itinerary := rest.itinerary(try_beyond=is_doubtful):
             for stop in () if is_doubtful else rest.beyond:
                 progress.give_up(stop.sensors, _BEYOND, here)
@@ -199,12 +200,12 @@ class Pilot:
             self.forget_request()
 
     def _is_at_home(self, progress: Progress, pose: Pose) -> bool:
-        off = distance(pose, progress.home, can_climb=self.navigator.can_climb)
+        off = distance(pose, progress.home, can_climb=self.driver.can_climb)
         return off <= self.tolerance(progress.route.margin)
 
-    def _rest_from(self, progress: Progress, start: Point) -> Rest:
-        robot = self._endurance.robot(progress, start)
-        return Rest(progress, start, robot, self._alternatives(progress))
+    def _remaining_from(self, progress: Progress, start: Point) -> RemainingRoute:
+        robot = self._monitor.robot(progress, start)
+        return RemainingRoute(progress, start, robot, self._alternatives(progress))
 
     def _alternatives(self, progress: Progress) -> Callable[[str], Alternatives | None]:
         def alternatives(name: str) -> Alternatives | None:
@@ -218,4 +219,4 @@ class Pilot:
     def _as_planned(self, progress: Progress, pose: Pose) -> Point:
         """Put a rover at the height of its stops."""
         x, y, z = pose.position
-        return (x, y, z if self.navigator.can_climb else progress.route.heights[0])
+        return (x, y, z if self.driver.can_climb else progress.route.heights[0])

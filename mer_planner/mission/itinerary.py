@@ -98,7 +98,7 @@ class Itinerary:
         return min(heights), max(heights)
 
 
-def effort(stops: Sequence[Stop]) -> tuple[float, float]:
+def length_and_dwell(stops: Sequence[Stop]) -> tuple[float, float]:
     """Add up the metres between stops, and the seconds at them."""
     length = sum(math.dist(a.position, b.position) for a, b in pairwise(stops))
     return length, sum(stop.dwell for stop in stops)

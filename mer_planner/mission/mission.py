@@ -5,13 +5,13 @@ from collections.abc import Callable
 
 from mer_planner.mission.battery.estimator import Reading
 from mer_planner.mission.battery.monitor import SILENT
+from mer_planner.mission.collector import Collector
 from mer_planner.mission.driving.driver import Driver, Pose
-from mer_planner.mission.executor import Pilot
+from mer_planner.mission.executor import RouteExecutor
 from mer_planner.mission.itinerary import Itinerary
 from mer_planner.mission.progress import RECALLED, Outcome, Progress, State
 from mer_planner.mission.replanning import Replanner
 from mer_planner.mission.settings import MissionSettings
-from mer_planner.mission.visit import Collector
 from mer_planner.model import InputError, Sensor, Stop
 from mer_planner.model.values import Point
 
@@ -41,7 +41,7 @@ class Mission:
         self.hold_reason = ""
         self._driver = driver
         self._autostart = settings.autostart
-        self._pilot = Pilot(driver, collector, settings, sensors, replanner, log)
+        self._executor = RouteExecutor(driver, collector, settings, sensors, replanner, log)
         self._recovered = self._has_driven = False
         self._now = -math.inf
         self._last_update: float | None = None
@@ -71,12 +71,12 @@ class Mission:
     @property
     def warning(self) -> str:
         """The last failure to drive, until a goal is reached."""
-        return self._pilot.navigator.warning if self.running else ""
+        return self._executor.driver.warning if self.running else ""
 
     @property
     def tolerance(self) -> float:
         """How far from a stop the robot may stand."""
-        return self._pilot.tolerance(self.progress.route.margin if self.progress else 0.0)
+        return self._executor.tolerance(self.progress.route.margin if self.progress else 0.0)
 
     def load(self, route: Itinerary, *, amends: bool = False) -> None:
         """Take a route. A mission under way goes on with it; the same route changes nothing.
@@ -89,10 +89,10 @@ class Mission:
         route.check_heights(can_climb=self._driver.can_climb)
         if progress and progress.homing == RECALLED:
             progress.route = route
-            self._pilot.recall(progress, self._position)
+            self._executor.recall(progress, self._position)
         elif progress and state.under_way:
             progress.change_route(route)
-            self._pilot.forget_request()
+            self._executor.forget_request()
             self._recovered = False
         # Whoever cancelled wants the robot to stay, whatever the planner says next.
         elif progress and state in (State.CANCELED, State.FAILED):
@@ -120,7 +120,7 @@ class Mission:
         """Take up an interrupted mission. Only with `autostart` does it drive on by itself."""
         progress.route.check_heights(can_climb=self._driver.can_climb)
         self.progress, self._recovered = progress, True
-        self._pilot.needs_resume = progress.at_base and not self._autostart
+        self._executor.needs_resume = progress.at_base and not self._autostart
         if progress.state is State.RECHARGING:
             self._wait_at_base(progress)
         elif not (self._autostart and self.running):
@@ -142,7 +142,7 @@ class Mission:
         skipped = (name for stop in route.stops[:stop_index] for name in stop.sensors)
         reason = f"skipped: the mission began at stop {stop_index}"
         self.progress.give_up(skipped, reason, self._position)
-        self._set_out(self.progress)
+        self._start_trip(self.progress)
 
     def pause(self, reason: str = "") -> None:
         """Stop the robot and freeze the timers."""
@@ -159,10 +159,10 @@ class Mission:
             self._switch(State.DRIVING)
         elif self.state is not State.RECHARGING:
             raise InputError("there is no paused, recharging or partial mission to resume")
-        elif self._known().route.has_battery and self._pilot.battery.is_silent(self._now):
+        elif self._known().route.has_battery and self._executor.battery.is_silent(self._now):
             raise InputError(f"{SILENT}: mend that, or restart the follower to go by the plan")
         else:
-            self._set_out(self._known())
+            self._start_trip(self._known())
 
     def cancel(self) -> None:
         """Stop the robot and end the mission."""
@@ -174,7 +174,7 @@ class Mission:
         """Drive to the base from any state, and leave what is not collected for a `resume`."""
         if self.progress is None or self.progress.route.is_plain_path:
             raise InputError("there is no route with a base to return to")
-        self._pilot.recall(self.progress, self._position)
+        self._executor.recall(self.progress, self._position)
         self._recovered = False
         self._switch(State.DRIVING)
 
@@ -186,14 +186,14 @@ class Mission:
 
     def report(self, reading: Reading) -> None:
         """Take in a reading of the battery. The next pose acts on it."""
-        self._pilot.battery.report(reading)
+        self._executor.battery.report(reading)
 
     def update(self, now: float, pose: Pose) -> None:
         """Act on a new pose, at `now` seconds."""
         progress, self._now = self.progress, now
         if progress is None:
             return
-        if not (doubt := _doubt(pose, progress.route.frame)):
+        if not (doubt := _pose_fault(pose, progress.route.frame)):
             self._position = pose.position
         if progress.state is State.RECHARGING:
             self._recharge(progress, now)
@@ -205,7 +205,7 @@ class Mission:
     def _drive(self, progress: Progress, now: float, pose: Pose) -> None:
         elapsed = 0.0 if self._last_update is None else max(0.0, now - self._last_update)
         self._recovered, self._last_update = False, now
-        state, reason = self._pilot.update(progress, now, pose, elapsed)
+        state, reason = self._executor.update(progress, now, pose, elapsed)
         if state.running:
             progress.state, self.hold_reason = state, reason
         elif state is State.RECHARGING:
@@ -220,18 +220,18 @@ class Mission:
         if progress.outdated and progress.route.robot and not progress.sensors_ahead:
             progress.drop_next_trips()
             self._end(State.PARTIAL if progress.missed else State.SUCCEEDED)
-        elif not self._pilot.needs_resume and self._pilot.battery.charged_since(since, now):
-            self._set_out(progress)
+        elif not self._executor.needs_resume and self._executor.battery.charged_since(since, now):
+            self._start_trip(progress)
 
     def _reopen(self, progress: Progress) -> None:
         """Go out again from the base, for sensors that have come after the end."""
         progress.head_home(progress.home)
         progress.stop_index, progress.trips_made = 2, progress.trips_made + 1
-        self._pilot.needs_resume = not self._autostart
+        self._executor.needs_resume = not self._autostart
         if progress.route.has_battery:
             self._wait_at_base(progress)
         elif self._autostart:
-            self._set_out(progress)
+            self._start_trip(progress)
         else:
             self._switch(State.PAUSED, "there are new sensors: resume or cancel")
 
@@ -243,14 +243,14 @@ class Mission:
             self._switch(State.DRIVING)
 
     def _wait_at_base(self, progress: Progress) -> None:
-        until = "resume" if self._pilot.needs_resume else "resume or a charged battery_state"
+        until = "resume" if self._executor.needs_resume else "resume or a charged battery_state"
         cause = f"{SILENT}; " if progress.homing == SILENT else ""
         progress.at_base, progress.homing, self._waiting_since = True, "", None
         self._switch(State.RECHARGING, f"{cause}waiting at the base to recharge, until {until}")
 
-    def _set_out(self, progress: Progress) -> None:
+    def _start_trip(self, progress: Progress) -> None:
         self._switch(State.DRIVING)
-        self._pilot.set_out(progress)
+        self._executor.start_trip(progress)
 
     def _known(self) -> Progress:
         if self.progress is None:
@@ -266,11 +266,11 @@ class Mission:
 
     def _switch(self, state: State, reason: str = "") -> None:
         """Enter a state with the robot stopped and the radio quiet."""
-        self._pilot.interrupt()
+        self._executor.interrupt()
         self._known().state, self.hold_reason, self._last_update = state, reason, None
 
 
-def _doubt(pose: Pose, frame: str) -> str:
+def _pose_fault(pose: Pose, frame: str) -> str:
     if pose.frame != frame:
         return f"the pose is in frame {pose.frame!r}, but the route is in {frame!r}"
     if not all(map(math.isfinite, (*pose.position, pose.yaw, pose.speed))):

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Protocol
 
 from mer_planner.mission.alternatives import Alternatives
-from mer_planner.mission.itinerary import Itinerary, effort
+from mer_planner.mission.itinerary import Itinerary, length_and_dwell
 from mer_planner.mission.progress import Progress
 from mer_planner.model import Robot, Stop
 from mer_planner.model.values import Point
@@ -32,7 +32,7 @@ class Replanner(Protocol):
         """Begin to plan for these sensors."""
 
 
-class Rest:
+class RemainingRoute:
     """The sensors that have no outcome yet, for a `robot` that stands at `start`.
 
     Attributes:
@@ -96,7 +96,9 @@ class Rest:
     def _fits(self, stops: Sequence[Stop], trip: int, spent: float = 0.0) -> bool:
         if (robot := self._robot) is None:
             return True
-        return spent + robot.spends(*effort(stops)) <= robot.budget(trip) * (1 + _ROUNDING)
+        return spent + robot.spends(*length_and_dwell(stops)) <= robot.budget(trip) * (
+            1 + _ROUNDING
+        )
 
     def _is_sound(self, answer: Itinerary) -> bool:
         return (
@@ -122,7 +124,7 @@ class Rest:
                 continue
             if self._fits([home, stop, home], 1):
                 trips.append([home, stop])
-                spent.append(robot.spends(*effort(trips[-1])))
+                spent.append(robot.spends(*length_and_dwell(trips[-1])))
             elif not joins(0, stop):
                 self.beyond.append(stop)
         return [(*trip, home) for trip in trips]

@@ -5,12 +5,12 @@ from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cache, partial
-from typing import NamedTuple, Protocol
 
 from mer_planner.mission.alternatives import Alternatives
+from mer_planner.mission.collector import Collector, Reply
 from mer_planner.mission.driving.approach import Approach
 from mer_planner.mission.driving.driver import Arrival, Fault, Pose, distance
-from mer_planner.mission.driving.retrying import Navigator
+from mer_planner.mission.driving.retrying import RetryingDriver
 from mer_planner.mission.progress import Outcome
 from mer_planner.mission.settings import MissionSettings
 from mer_planner.model import Stop
@@ -20,32 +20,8 @@ from mer_planner.model.values import Point
 _TEST_DRIVE = 1.0
 
 
-class Reply(NamedTuple):
-    """A radio's answer to one request."""
-
-    collected: bool
-    reason: str = ""
-
-
-class Collector(Protocol):
-    """The robot's radio. It works on one request at a time."""
-
-    @property
-    def exists(self) -> bool:
-        """Whether there is a radio to ask. Without one, the robot waits out the dwell."""
-
-    def request(self, sensor_id: str) -> None:
-        """Begin to fetch a sensor's data."""
-
-    def reply(self) -> Reply | None:
-        """Return the answer to the last request, once there is one."""
-
-    def cancel(self) -> None:
-        """Give up the last request."""
-
-
 @dataclass
-class _Errand:
+class _Target:
     """Sensors to collect from one point, and what has failed for them so far."""
 
     point: Point
@@ -68,7 +44,7 @@ class _TestDrive:
 
 
 class Visit:
-    """Works through the errands of one stop. Its timers run only while it is updated.
+    """Works through the targets of one stop. Its timers run only while it is updated.
 
     Attributes:
         asking: Whether a request to the radio is open.
@@ -78,7 +54,7 @@ class Visit:
     def __init__(
         self,
         stop: Stop,
-        navigator: Navigator,
+        driver: RetryingDriver,
         collector: Collector,
         settings: MissionSettings,
         tolerance: float,
@@ -89,12 +65,12 @@ class Visit:
         self.fault = ""
         self._stop = stop
         self._base = base
-        self._navigator = navigator
+        self._driver = driver
         self._collector = collector
         self._settings = settings
         self._tolerance = tolerance
         self._alternatives = cache(alternatives)
-        self._errands = deque([_Errand(stop.position, deque(stop.sensors))])
+        self._targets = deque([_Target(stop.position, deque(stop.sensors))])
         self._approach: Approach | None = None
         self._test: _TestDrive | None = None
         self._was_stuck = False
@@ -102,7 +78,7 @@ class Visit:
     @property
     def done(self) -> bool:
         """Whether nothing is left to try."""
-        return not self._errands and self._test is None
+        return not self._targets and self._test is None
 
     @property
     def collecting(self) -> bool:
@@ -115,35 +91,35 @@ class Visit:
         """The point that it serves next, with its sensors and what is left of the dwell."""
         if self._test is not None:
             return Stop(self._test.base)
-        errand = self._errands[0]
-        return Stop(errand.point, tuple(errand.sensors), max(self._stop.dwell - errand.stood, 0.0))
+        target = self._targets[0]
+        return Stop(target.point, tuple(target.sensors), max(self._stop.dwell - target.stood, 0.0))
 
     def update(self, pose: Pose, elapsed: float) -> list[Outcome]:
         """Act on a pose, `elapsed` seconds after the last. Return the outcomes that this brings."""
         if self._test is not None:
             return self._test_drive(self._test, pose, elapsed)
-        errand = self._errands[0]
+        target = self._targets[0]
         if self._approach is None:
             limits = self._tolerance, self._settings.still_speed
-            is_good_enough = partial(self._is_good_enough, errand)
-            self._approach = Approach(self._navigator, errand.point, *limits, is_good_enough)
-            self._approach.driving = not errand.is_in_place
+            is_good_enough = partial(self._is_good_enough, target)
+            self._approach = Approach(self._driver, target.point, *limits, is_good_enough)
+            self._approach.driving = not target.is_in_place
         # While a request is open, the radio is the judge of whether the robot stands well.
         if not self.asking:
             arrival = self._approach.update(pose, elapsed)
             if arrival is None:
                 return []
             if not arrival.reached:
-                return self._go_elsewhere(errand, arrival, pose)
-        errand.waited += elapsed
-        errand.stood += elapsed
-        if errand.sensors and self._collector.exists:
-            return self._ask(errand, self._approach, pose.position)
-        if errand.waited < self._stop.dwell:
+                return self._go_elsewhere(target, arrival, pose)
+        target.waited += elapsed
+        target.stood += elapsed
+        if target.sensors and self._collector.exists:
+            return self._ask(target, self._approach, pose.position)
+        if target.waited < self._stop.dwell:
             return []
-        self._next_errand()
+        self._next_target()
         reason = "no radio driver: waited out the dwell"
-        return [Outcome(name, True, reason, pose.position) for name in errand.sensors]
+        return [Outcome(name, True, reason, pose.position) for name in target.sensors]
 
     def interrupt(self) -> None:
         """Withdraw the open request, at no cost in attempts. The robot may be moved meanwhile."""
@@ -151,38 +127,38 @@ class Visit:
             self._collector.cancel()
         self.asking, self._approach = False, None
 
-    def _ask(self, errand: _Errand, approach: Approach, position: Point) -> list[Outcome]:
+    def _ask(self, target: _Target, approach: Approach, position: Point) -> list[Outcome]:
         if not self.asking:
-            self._collector.request(errand.sensors[0])
-            self.asking, errand.waited = True, 0.0
+            self._collector.request(target.sensors[0])
+            self.asking, target.waited = True, 0.0
         reply, patience = self._collector.reply(), self._stop.dwell + self._settings.collect_timeout
         if reply is None:
-            if errand.waited <= patience:
+            if target.waited <= patience:
                 return []
             self._collector.cancel()
             reply = Reply(False, f"no answer from the radio driver in {patience:g} s")
         self.asking = False
         if not reply.collected:
             approach.settle_again()
-            errand.failures += 1
-            if errand.failures < self._settings.collect_attempts:
+            target.failures += 1
+            if target.failures < self._settings.collect_attempts:
                 return []
-        name, errand.failures = errand.sensors.popleft(), 0
-        if not errand.sensors:
-            self._next_errand()
-        if not reply.collected and not errand.is_deeper and (points := self._alternatives(name)):
-            deeper = points.deeper(errand.point)
-            self._errands.append(_Errand(deeper, deque([name]), errand.blocked, is_deeper=True))
+        name, target.failures = target.sensors.popleft(), 0
+        if not target.sensors:
+            self._next_target()
+        if not reply.collected and not target.is_deeper and (points := self._alternatives(name)):
+            deeper = points.deeper(target.point)
+            self._targets.append(_Target(deeper, deque([name]), target.blocked, is_deeper=True))
             return []
         return [Outcome(name, reply.collected, reply.reason, position)]
 
-    def _is_good_enough(self, errand: _Errand, pose: Pose) -> bool:
+    def _is_good_enough(self, target: _Target, pose: Pose) -> bool:
         """Whether to stay where the driver has stopped, though that is off the point."""
-        if errand.sensors:
-            return not errand.failures and all(self._hears(n, pose) for n in errand.sensors)
+        if target.sensors:
+            return not target.failures and all(self._hears(n, pose) for n in target.sensors)
         # Nav2 moves a goal that is next to a wall, by up to twice its tolerance.
-        off = distance(pose, errand.point, can_climb=self._navigator.can_climb)
-        return off <= 3 * self._navigator.least_tolerance
+        off = distance(pose, target.point, can_climb=self._driver.can_climb)
+        return off <= 3 * self._driver.least_tolerance
 
     def _hears(self, name: str, pose: Pose) -> bool:
         points = self._alternatives(name)
@@ -191,40 +167,40 @@ class Visit:
     def _place(self, pose: Pose) -> Point:
         """Put a rover at the height of its stop."""
         x, y, z = pose.position
-        return (x, y, z if self._navigator.can_climb else self._stop.position[2])
+        return (x, y, z if self._driver.can_climb else self._stop.position[2])
 
-    def _go_elsewhere(self, errand: _Errand, arrival: Arrival, pose: Pose) -> list[Outcome]:
+    def _go_elsewhere(self, target: _Target, arrival: Arrival, pose: Pose) -> list[Outcome]:
         """Give the sensors of a point that cannot be reached other points, shared if possible."""
-        self._next_errand()
-        if not errand.sensors:
+        self._next_target()
+        if not target.sensors:
             self.fault = arrival.reason
-        blocked, misses = [*errand.blocked, errand.point], []
-        in_place = _Errand(self._place(pose), deque(), blocked, errand.is_deeper, is_in_place=True)
-        errands: list[_Errand] = []
-        for name in errand.sensors:
-            if not errand.is_in_place and self._hears(name, pose):
+        blocked, misses = [*target.blocked, target.point], []
+        in_place = _Target(self._place(pose), deque(), blocked, target.is_deeper, is_in_place=True)
+        targets: list[_Target] = []
+        for name in target.sensors:
+            if not target.is_in_place and self._hears(name, pose):
                 in_place.sensors.append(name)
                 continue
             points = self._alternatives(name)
             if points is not None and len(blocked) <= self._settings.alternative_stops:
-                if shared := next((e for e in errands if points.includes(e.point)), None):
+                if shared := next((e for e in targets if points.includes(e.point)), None):
                     shared.sensors.append(name)
                     continue
                 if point := points.elsewhere(blocked, pose.position):
-                    errands.append(_Errand(point, deque([name]), blocked, errand.is_deeper))
+                    targets.append(_Target(point, deque([name]), blocked, target.is_deeper))
                     continue
             tried = "its stop" if len(blocked) == 1 else f"any of {len(blocked)} points of its set"
             reason = f"cannot reach {tried}: {arrival.reason}"
             misses.append(Outcome(name, False, reason, pose.position))
-        self._errands += errands
+        self._targets += targets
         if in_place.sensors:
-            self._errands.appendleft(in_place)
+            self._targets.appendleft(in_place)
         if not misses or arrival.fault is Fault.GOAL or self._base is None:
             return misses
-        if distance(pose, self._base, can_climb=self._navigator.can_climb) > 2 * self._tolerance:
+        if distance(pose, self._base, can_climb=self._driver.can_climb) > 2 * self._tolerance:
             self._test = _TestDrive(pose.position, self._base, misses)
         elif arrival.fault is Fault.NO_PROGRESS:
-            self._navigator.retry_later(pose, f"the robot is stuck at its base: {arrival.reason}")
+            self._driver.retry_later(pose, f"the robot is stuck at its base: {arrival.reason}")
             self._begin_again(misses)
         else:
             return misses
@@ -232,15 +208,15 @@ class Visit:
 
     def _test_drive(self, test: _TestDrive, pose: Pose, elapsed: float) -> list[Outcome]:
         """Count the misses only if the robot can move, and could all along. Else begin again."""
-        arrival = self._navigator.drive(pose, test.base, self._tolerance, elapsed)
+        arrival = self._driver.drive(pose, test.base, self._tolerance, elapsed)
         if arrival is None and math.dist(pose.position, test.start) < _TEST_DRIVE:
-            self._was_stuck |= bool(self._navigator.hold_reason)
+            self._was_stuck |= bool(self._driver.hold_reason)
             return []
-        self._navigator.halt()
+        self._driver.halt()
         self._test = None
         if arrival is not None and not arrival.reached:
             reason = f"the robot is stuck, even towards its base: {arrival.reason}"
-            self._navigator.retry_later(pose, reason)
+            self._driver.retry_later(pose, reason)
             self._was_stuck = True
         elif self._was_stuck:
             self._was_stuck = False
@@ -250,8 +226,8 @@ class Visit:
         return []
 
     def _begin_again(self, misses: list[Outcome]) -> None:
-        self._errands.append(_Errand(self._stop.position, deque(miss.sensor_id for miss in misses)))
+        self._targets.append(_Target(self._stop.position, deque(miss.sensor_id for miss in misses)))
 
-    def _next_errand(self) -> None:
-        self._errands.popleft()
+    def _next_target(self) -> None:
+        self._targets.popleft()
         self._approach = None

@@ -14,8 +14,8 @@ from rclpy.task import Future
 OnEnd = Callable[[bool, Any], None]
 
 
-class Caller:
-    """An action client that heeds only its latest goal."""
+class SingleGoalClient:
+    """An action client that ignores all but its latest goal."""
 
     def __init__(self, node: Node, action: type, name: str) -> None:
         self._client = ActionClient(node, action, name)

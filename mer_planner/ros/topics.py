@@ -50,6 +50,18 @@ def listen(node: Node, kind: type, topic: str, callback: Callable[[Any], None], 
     )
 
 
+class RepeatFilter:
+    """Notices a stamp that comes twice: a driver that repeats its reading has lost its device."""
+
+    def __init__(self) -> None:
+        self._last = 0.0
+
+    def is_repeat(self, stamp: float) -> bool:
+        """Take the stamp of a message. Zero means that there is none."""
+        last, self._last = self._last, stamp
+        return stamp == last != 0
+
+
 class NetworkListener:
     """Keeps `network` up to date with the two sensor topics."""
 

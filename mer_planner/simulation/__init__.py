@@ -1,9 +1,9 @@
 """A robot and radios to try missions on."""
 
-from mer_planner.simulation.battery import Cell
+from mer_planner.simulation.battery import Battery
 from mer_planner.simulation.body import Body
-from mer_planner.simulation.pose_sensor import Locator
+from mer_planner.simulation.pose_sensor import PoseSensor
 from mer_planner.simulation.radio import Radios, Transfer
-from mer_planner.simulation.step_timer import Pacer
+from mer_planner.simulation.step_timer import StepTimer
 
-__all__ = ["Body", "Cell", "Locator", "Pacer", "Radios", "Transfer"]
+__all__ = ["Battery", "Body", "PoseSensor", "Radios", "StepTimer", "Transfer"]

@@ -11,7 +11,7 @@ _DOCK = 0.5
 
 
 @dataclass
-class Cell:
+class Battery:
     """Drains as `robot` is planned to, times `drain_factor`, and recharges at its end.
 
     Attributes:

@@ -7,7 +7,7 @@ from mer_planner.model.values import Point
 from mer_planner.simulation.body import Body
 
 
-class Locator:
+class PoseSensor:
     """Reads a body's pose with fresh Gaussian errors each time. A rover knows its height.
 
     The noises are standard deviations: metres along each axis, and radians.
@@ -18,7 +18,7 @@ class Locator:
         self._yaw_noise = yaw_noise
         self._random = random.Random(f"locator {seed}")
 
-    def locate(self, body: Body) -> tuple[Point, float]:
+    def measure(self, body: Body) -> tuple[Point, float]:
         """Measure the position and the yaw."""
         gauss, noise = self._random.gauss, self._position_noise
         x, y, z = body.position

@@ -6,7 +6,7 @@ import math
 COMMAND_TIMEOUT = 0.5
 
 
-class Pacer:
+class StepTimer:
     """Paces steps by the wall clock, and never outruns whoever drives the robot.
 
     Faster than real time, each step waits for a command of its own, so a starved controller slows

@@ -193,8 +193,8 @@ def test_a_route_for_two_robots_is_refused():
 
 
 def test_a_route_that_crosses_itself_and_passes_its_end_is_driven_in_order():
-    corners = [(0, 0), (2, 2), (2, 0), (0, 2), (0, 0), (-1, 0), (0, 0)]
-    stops = tuple(Stop((x, y, 0), (str(i),)) for i, (x, y) in enumerate(corners))
+    points = [(0, 0), (2, 2), (2, 0), (0, 2), (0, 0), (-1, 0), (0, 0)]
+    stops = tuple(Stop((x, y, 0), (str(i),)) for i, (x, y) in enumerate(points))
     world = World(Itinerary(stops, "map", 0.1))
     assert (world.finish(), world.radio.asked) == (State.SUCCEEDED, [*"0123456"])
 

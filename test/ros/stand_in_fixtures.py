@@ -55,10 +55,10 @@ def stand_in_prefix(pytestconfig, tmp_path_factory):
     with cached.with_suffix(".lock").open("w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)  # another worker may be building them
         if not cached.exists():
-            draft = cached.with_suffix(f".{os.getpid()}")
+            unfinished = cached.with_suffix(f".{os.getpid()}")
             work = tmp_path_factory.mktemp("stand_ins")
-            build_stand_ins(work, draft)
-            draft.rename(cached)
+            build_stand_ins(work, unfinished)
+            unfinished.rename(cached)
             shutil.rmtree(work)
     # This process has read its library path long ago, but finds what it has loaded already.
     for kind in ("generator_c", "typesupport_*_c", "typesupport_c", "generator_py"):

@@ -85,7 +85,7 @@ def test_each_robot_gets_its_own_route_and_none_is_left_with_a_stale_one(graph):
     graph.until(lambda: sensors_of(west) == ["w1"] and not east[-1].tours and not paths[-1].poses)
 
 
-def test_a_thirsty_fleet_collects_everything_once_though_the_network_changes(graph):
+def test_a_fleet_that_drains_fast_collects_everything_once_though_the_network_changes(graph):
     # One trip of 18 m would do by the plan, but not for this robot.
     robots = (replace(WEST, battery=25), EAST)
     battery = {"battery": 25, "drain_factor": 1.3, "recharge_time": 0.3}

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from mer_planner.model import Cone, Sensor
-from mer_planner.simulation import Body, Locator, Pacer, Radios, Transfer
+from mer_planner.simulation import Body, PoseSensor, Radios, StepTimer, Transfer
 from mer_planner.simulation.step_timer import COMMAND_TIMEOUT
 
 GATE = Sensor("gate", (10, 0), Cone(2, (1, 0), 30), dwell=1.0)
@@ -58,12 +58,12 @@ def test_slip_slows_a_drone_and_leaves_a_robot_at_rest_alone():
 
 @pytest.mark.parametrize(("flies", "vertical"), [(False, 0), (True, 0.1)])
 def test_pose_noise_has_the_given_size_and_is_off_by_default(flies, vertical):
-    body, locator = Body((1, 2, 3), flies, yaw=1), Locator(0.1, 0.02, seed=3)
-    poses = np.array([np.hstack(locator.locate(body)) for _ in range(2000)])
+    body, sensor = Body((1, 2, 3), flies, yaw=1), PoseSensor(0.1, 0.02, seed=3)
+    poses = np.array([np.hstack(sensor.measure(body)) for _ in range(2000)])
     assert poses.mean(axis=0) == pytest.approx((1, 2, 3, 1), abs=0.01)
     assert poses.std(axis=0) == pytest.approx((0.1, 0.1, vertical, 0.02), rel=0.05)
-    assert Locator(0.1, 0.02, seed=3).locate(body)[0] == tuple(poses[0, :3])
-    assert Locator().locate(body) == ((1, 2, 3), 1)
+    assert PoseSensor(0.1, 0.02, seed=3).measure(body)[0] == tuple(poses[0, :3])
+    assert PoseSensor().measure(body) == ((1, 2, 3), 1)
 
 
 def failures(radios, count=300):
@@ -109,26 +109,26 @@ def test_a_transfer_breaks_off_unless_the_robot_stands_inside_the_true_set(body,
 
 
 def test_fast_time_waits_for_an_answer_to_each_step():
-    pacer = Pacer(step=0.1, time_scale=100)
-    pacer.commanded(5.0)
-    pacer.stepped(5.0)
-    assert pacer.next_step == 5.0 + COMMAND_TIMEOUT
-    assert pacer.command_expired(pacer.next_step)
-    pacer.commanded(5.0005)
-    assert pacer.next_step == pytest.approx(5.001)
-    assert not pacer.command_expired(60.0)
+    timer = StepTimer(step=0.1, time_scale=100)
+    timer.commanded(5.0)
+    timer.stepped(5.0)
+    assert timer.next_step == 5.0 + COMMAND_TIMEOUT
+    assert timer.command_expired(timer.next_step)
+    timer.commanded(5.0005)
+    assert timer.next_step == pytest.approx(5.001)
+    assert not timer.command_expired(60.0)
 
 
 def test_real_time_keeps_the_last_command_for_a_while():
-    pacer = Pacer(step=0.1, time_scale=1)
-    pacer.commanded(5.0)
-    pacer.stepped(5.0)
-    assert pacer.next_step == pytest.approx(5.1)
-    assert not pacer.command_expired(5.1)
-    assert pacer.command_expired(5.0 + COMMAND_TIMEOUT)
+    timer = StepTimer(step=0.1, time_scale=1)
+    timer.commanded(5.0)
+    timer.stepped(5.0)
+    assert timer.next_step == pytest.approx(5.1)
+    assert not timer.command_expired(5.1)
+    assert timer.command_expired(5.0 + COMMAND_TIMEOUT)
 
 
 def test_time_runs_at_its_real_pace_with_nobody_in_command():
-    pacer = Pacer(step=0.1, time_scale=100)
-    pacer.stepped(5.0)
-    assert pacer.next_step == pytest.approx(5.1)
+    timer = StepTimer(step=0.1, time_scale=100)
+    timer.stepped(5.0)
+    assert timer.next_step == pytest.approx(5.1)

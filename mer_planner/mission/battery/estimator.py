@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from mer_planner.mission.settings import MissionSettings
 
-# Shares of the battery. Many gauges count in whole percent, so thirst shows only after a while.
-GAUGE_STEP = 0.01
+# Shares of the battery. Many batteries report in whole percent, so the drain shows only slowly.
+READING_STEP = 0.01
 _ENOUGH_TO_JUDGE = 0.1
 
 
@@ -18,17 +18,17 @@ class Reading(NamedTuple):
     full: bool = False
 
 
-class Battery:
-    """Follows the readings, in shares of the battery, and reckons between them.
+class BatteryEstimator:
+    """Follows the readings, in shares of the battery, and estimates between them.
 
     Attributes:
-        thirst: How many times the planned energy this trip has been seen to take, at least 1.
-        least_thirst: The same, if the gauge has erred by a step against the robot.
-        last_thirst: The thirst on the latest trip that was long enough to tell.
+        drain_factor: The measured energy of this trip over the planned, at least 1.
+        least_drain_factor: The same, if the reading is one step too low.
+        last_drain_factor: The factor on the latest trip that was long enough to tell.
     """
 
     def __init__(self, settings: MissionSettings) -> None:
-        self.thirst = self.least_thirst = self.last_thirst = 1.0
+        self.drain_factor = self.least_drain_factor = self.last_drain_factor = 1.0
         self._settings = settings
         self._latest: Reading | None = None
         self._measured_at = self._lowest = -math.inf
@@ -43,7 +43,7 @@ class Battery:
         if self._last is None:
             return None
         share, planned = self._last
-        return share - self.thirst * (self._planned - planned)
+        return share - self.drain_factor * (self._planned - planned)
 
     @property
     def is_charged(self) -> bool:
@@ -71,7 +71,7 @@ class Battery:
         self._last = reading.share, self._planned
         if self._peak is None or reading.share > self._peak[0]:
             self._peak, self._lowest = self._last, reading.share
-        # Only a new low tells of thirst: a dock may charge the robot before it has come to rest.
+        # Only a new low shows the drain: a dock may charge the robot before it has stopped.
         if reading.share < self._lowest:
             self._lowest = reading.share
             self._judge(self._peak[0] - reading.share, self._last[1] - self._peak[1])
@@ -85,11 +85,13 @@ class Battery:
         self._peak = None
 
     def begin_trip(self) -> None:
-        """Forget the thirst, so that one gust or one bad reading does not ground the robot."""
+        """Forget the drain factor, so that one gust or one bad reading does not end the mission."""
         self.interrupt()
-        self.thirst = self.least_thirst = 1.0
+        self.drain_factor = self.least_drain_factor = 1.0
 
     def _judge(self, used: float, planned: float) -> None:
-        if planned >= _ENOUGH_TO_JUDGE or (used >= 2 * _ENOUGH_TO_JUDGE and planned > GAUGE_STEP):
-            self.least_thirst = max((used - GAUGE_STEP) / planned, 1.0)
-            self.thirst = self.last_thirst = used / planned if self.least_thirst > 1 else 1.0
+        if planned >= _ENOUGH_TO_JUDGE or (used >= 2 * _ENOUGH_TO_JUDGE and planned > READING_STEP):
+            self.least_drain_factor = max((used - READING_STEP) / planned, 1.0)
+            self.drain_factor = self.last_drain_factor = (
+                used / planned if self.least_drain_factor > 1 else 1.0
+            )

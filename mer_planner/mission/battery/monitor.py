@@ -5,30 +5,30 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
-from mer_planner.mission.battery.estimator import GAUGE_STEP, Battery
+from mer_planner.mission.battery.estimator import READING_STEP, BatteryEstimator
 from mer_planner.mission.battery.odometer import Odometer
-from mer_planner.mission.itinerary import effort
+from mer_planner.mission.itinerary import length_and_dwell
 from mer_planner.mission.progress import Progress
 from mer_planner.model import Robot, Stop
 from mer_planner.model.values import Point
 
 SILENT = "the battery's readings have stopped"
 _LOW = "the battery would not cover the next stop and the way back"
-# Trips on a full battery that may come to nothing for one sensor. The first is planned blind.
+# Trips on a full battery that may fail to reach a sensor. In the first, the drain is not known.
 _MOST_TRIES = 2
 # Metres. Detours count in such steps, so that not every pose changes the journal.
 _DETOUR_STEP = 0.25
 
 
-class Endurance:
-    """Sets the battery against the route. Its joules are those above the reserve.
+class BatteryMonitor:
+    """Compares the battery with the route. Its joules are those above the reserve.
 
     Attributes:
-        set_out_full: Whether this trip began with a charged battery.
+        started_full: Whether this trip began with a charged battery.
     """
 
-    def __init__(self, battery: Battery) -> None:
-        self.set_out_full = False
+    def __init__(self, battery: BatteryEstimator) -> None:
+        self.started_full = False
         self._battery = battery
         self._odometer = Odometer()
         self._counted_detour = 0.0
@@ -36,13 +36,13 @@ class Endurance:
         self._outcomes = 0
         self._tries: Counter[str] = Counter()
 
-    def set_out(self, progress: Progress) -> None:
-        """Note the start of a trip. Without readings, whoever sends it vouches for the charge."""
+    def start_trip(self, progress: Progress) -> None:
+        """Note the start of a trip. Without readings, the battery is taken to be full."""
         battery = self._battery
         battery.begin_trip()
         self._odometer.interrupt()
-        self.set_out_full = battery.share is None or battery.is_charged
-        if self.set_out_full and battery.share is not None:
+        self.started_full = battery.share is None or battery.is_charged
+        if self.started_full and battery.share is not None:
             self._full_share = battery.share
         if not progress.trips_made:
             self._tries.clear()
@@ -66,9 +66,9 @@ class Endurance:
             progress.detour += steps * _DETOUR_STEP
 
     def covers_trip(self, progress: Progress) -> bool:
-        """Whether the trip ahead fits the battery, at the thirst last seen."""
+        """Whether the trip ahead fits the battery, at the drain last measured."""
         trip = progress.itinerary.trips[progress.trip]
-        return self._covers(progress, trip, 0.0, self._battery.last_thirst)
+        return self._covers(progress, trip, 0.0, self._battery.last_drain_factor)
 
     def reason_to_turn(
         self, progress: Progress, now: float, here: Point, ahead: Stop, remaining: float
@@ -87,14 +87,16 @@ class Endurance:
         # The next stop has the benefit of the doubt, which shrinks on the way; home has not.
         start, home = Stop(here), Stop(progress.home)
         can_go_on = self._covers(
-            progress, (start, ahead, home), detours, self._battery.least_thirst
+            progress, (start, ahead, home), detours, self._battery.least_drain_factor
         )
-        can_return = self._covers(progress, (start, home), progress.detour, self._battery.thirst)
+        can_return = self._covers(
+            progress, (start, home), progress.detour, self._battery.drain_factor
+        )
         return "" if can_go_on and can_return else _LOW
 
-    def is_futile(self, progress: Progress, sensors: Sequence[str]) -> bool:
+    def keeps_failing(self, progress: Progress, sensors: Sequence[str]) -> bool:
         """Count a turn short of these sensors, and say whether full batteries keep failing them."""
-        if self.set_out_full and len(progress.outcomes) == self._outcomes:
+        if self.started_full and len(progress.outcomes) == self._outcomes:
             self._tries.update(sensors)
         return any(self._tries[name] >= _MOST_TRIES for name in sensors)
 
@@ -103,39 +105,41 @@ class Endurance:
         robot, share = progress.route.robot, self._battery.share
         if robot is None or robot.battery is None:
             return robot
-        left = _reckoned(progress, robot, here) if share is None else _usable(robot, share)
+        left = _left_by_plan(progress, robot, here) if share is None else _usable(robot, share)
         full = max(_usable(robot, self._full_share), math.ulp(1.0))
-        is_fresh = self.set_out_full and progress.stop_index in progress.itinerary.trip_starts
+        is_fresh = self.started_full and progress.stop_index in progress.itinerary.trip_starts
         return replace(
             robot,
-            energy_per_meter=robot.energy_per_meter * self._battery.last_thirst,
-            idle_power=robot.idle_power * self._battery.last_thirst,
+            energy_per_meter=robot.energy_per_meter * self._battery.last_drain_factor,
+            idle_power=robot.idle_power * self._battery.last_drain_factor,
             battery=full,
             reserve=0.0,
             charge=None if is_fresh else min(max(left, 0.0), full),
         )
 
     def _covers(
-        self, progress: Progress, stops: Sequence[Stop], detours: float, thirst: float
+        self, progress: Progress, stops: Sequence[Stop], detours: float, drain_factor: float
     ) -> bool:
         robot, share = progress.route.robot, self._battery.share
         if robot is None or robot.battery is None or share is None:
             return True
-        # Trips are planned to the last joule, and one step of the gauge must not cut them short.
-        leeway = min(GAUGE_STEP, robot.reserve / 2) + 1e-6
-        length, dwell = effort(stops)
-        return thirst * robot.spends(length + detours, dwell) <= _usable(robot, share + leeway)
+        # Trips are planned to the last joule, and one step of the reading must not cut them short.
+        leeway = min(READING_STEP, robot.reserve / 2) + 1e-6
+        length, dwell = length_and_dwell(stops)
+        return drain_factor * robot.spends(length + detours, dwell) <= _usable(
+            robot, share + leeway
+        )
 
 
 def _usable(robot: Robot, share: float) -> float:
     return (share - robot.reserve) * (robot.battery or 0.0)
 
 
-def _reckoned(progress: Progress, robot: Robot, here: Point) -> float:
+def _left_by_plan(progress: Progress, robot: Robot, here: Point) -> float:
     """Work out from the plan what is left. That needs no memory, so it holds after a crash."""
     itinerary = progress.itinerary
     if itinerary.robot and itinerary.has_battery:
         robot = itinerary.robot
     begun = [s for s in progress.stops_ahead[:1] if progress.outcomes.keys() & s.sensors]
     driven = [*progress.stops_behind, *begun, Stop(here)]
-    return robot.budget(progress.trip) - robot.spends(*effort(driven))
+    return robot.budget(progress.trip) - robot.spends(*length_and_dwell(driven))

@@ -30,7 +30,7 @@ class Odometer:
         step, leg = math.dist(self._step_start, position), math.dist(self._leg_start, position)
         self.length = self._whole_steps + step
         self.detour = self.length - self._straight_legs - leg
-        # A step ends with the leg, so that it cuts no corner.
+        # A step ends with the leg, so that it does not shorten the turn.
         if step >= _STEP or goal != self._goal:
             self._whole_steps, self._step_start = self.length, position
         if goal != self._goal:

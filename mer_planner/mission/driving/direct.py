@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from mer_planner.mission.driving.driver import Arrival, Fault, Pose
-from mer_planner.mission.driving.pose_filter import Estimate, moved, offset, rotated
-from mer_planner.mission.driving.stall_detector import Headway
+from mer_planner.mission.driving.pose_filter import PoseFilter, moved, offset, rotated
+from mer_planner.mission.driving.stall_detector import StallDetector
 from mer_planner.model.values import Point
 
 Vehicle = Literal["rover", "drone"]
@@ -59,7 +59,7 @@ class DirectDriver:
         self.can_climb = vehicle == "drone"
         self.velocity = Velocity()
         self._limits = limits
-        self._leg: tuple[Estimate, Headway] | None = None
+        self._leg: tuple[PoseFilter, StallDetector] | None = None
         self._rolling = False
 
     def drive(self, pose: Pose, goal: Point, tolerance: float, elapsed: float) -> Arrival | None:
@@ -68,10 +68,13 @@ class DirectDriver:
             pose = pose._replace(position=(*pose.position[:2], goal[2]))
         measured = math.dist(pose.position, goal)
         if self._leg is None:
-            self._leg = Estimate(pose.position, pose.yaw), Headway(measured, pose.yaw, tolerance)
+            self._leg = (
+                PoseFilter(pose.position, pose.yaw),
+                StallDetector(measured, pose.yaw, tolerance),
+            )
         else:
             self._track(*self._leg, pose, goal, elapsed)
-        estimate, headway = self._leg
+        estimate, stall = self._leg
         way = rotated(offset(estimate.position, goal), -estimate.yaw)
         # Slip and delay mislead the estimate, so it is believed only as far as the pose agrees.
         estimated, doubt = math.hypot(*way), min(2 * estimate.scatter, tolerance / 2)
@@ -84,9 +87,9 @@ class DirectDriver:
         if remaining <= (tolerance if passed else close) and coasting <= tolerance / 4:
             return Arrival(True)
         short = math.dist(estimate.average, goal)
-        if short <= tolerance and headway.stuck_for(_LAST_TRY):
+        if short <= tolerance and stall.stuck_for(_LAST_TRY):
             return Arrival(True)
-        if headway.stuck_for(timeout := self._limits.progress_timeout):
+        if stall.stuck_for(timeout := self._limits.progress_timeout):
             reason = f"no progress for {timeout:g} s, {short:.3g} m from the goal"
             return Arrival(False, reason, Fault.NO_PROGRESS)
 
@@ -102,13 +105,13 @@ class DirectDriver:
         self.velocity, self._leg, self._rolling = Velocity(), None, False
 
     def _track(
-        self, estimate: Estimate, headway: Headway, pose: Pose, goal: Point, elapsed: float
+        self, estimate: PoseFilter, stall: StallDetector, pose: Pose, goal: Point, elapsed: float
     ) -> None:
         linear, turn = self.velocity[:3], self.velocity.turn
         estimate.predict(linear, turn, elapsed)
         estimate.correct(pose.position, pose.yaw, elapsed)
-        headway.asked(math.hypot(*linear), turn, elapsed)
-        headway.reached(math.dist(estimate.position, goal), estimate.yaw)
+        stall.asked(math.hypot(*linear), turn, elapsed)
+        stall.reached(math.dist(estimate.position, goal), estimate.yaw)
 
     def _slide(self, way: Point, speed: float, elapsed: float) -> Velocity:
         wanted = moved((0, 0, 0), way, speed / (math.hypot(*way) or 1))

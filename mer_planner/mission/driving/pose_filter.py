@@ -8,7 +8,7 @@ from mer_planner.model.values import Point
 _MEMORY = 0.5
 
 
-class Estimate:
+class PoseFilter:
     """Averages poses without lagging behind, by moving along with what the robot was told.
 
     Attributes:
@@ -21,7 +21,7 @@ class Estimate:
         self.average = position
         self.scatter = 0.0
         self._poses = 1
-        self._surprise: Point = (0.0, 0.0, 0.0)
+        self._innovation: Point = (0.0, 0.0, 0.0)
 
     def predict(self, velocity: Point, turn_rate: float, elapsed: float) -> None:
         """Move as a robot would that obeys a velocity in its own frame."""
@@ -34,13 +34,13 @@ class Estimate:
         """Take in a pose, `elapsed` seconds after the last."""
         self._poses += 1
         share = 1 - math.exp(-elapsed / _MEMORY)
-        # Slip and lag surprise alike from one pose to the next, so the change is the noise.
-        surprise = offset(self.position, position)
-        noise = math.dist(surprise, self._surprise) / math.sqrt(2)
+        # Slip and lag innovation alike from one pose to the next, so the change is the noise.
+        innovation = offset(self.position, position)
+        noise = math.dist(innovation, self._innovation) / math.sqrt(2)
         self.scatter += max(share, 1 / (self._poses - 1)) * (noise - self.scatter)
-        self._surprise = surprise
+        self._innovation = innovation
         share = max(share, 1 / self._poses)
-        self.position = moved(self.position, surprise, share)
+        self.position = moved(self.position, innovation, share)
         self.average = moved(self.average, offset(self.average, position), share)
         self.yaw += share * math.remainder(yaw - self.yaw, math.tau)
 

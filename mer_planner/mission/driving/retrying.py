@@ -1,4 +1,4 @@
-"""Waiting out faults that say nothing about the goal."""
+"""Trying again after faults that are not due to the goal."""
 
 import math
 from collections.abc import Callable
@@ -12,7 +12,7 @@ _RETRY_TIME = 2.0
 _CLEAR_TURN = 0.3
 
 
-class Navigator:
+class RetryingDriver:
     """A driver that holds, and tries again, when the fault is the robot's or its software's.
 
     Attributes:

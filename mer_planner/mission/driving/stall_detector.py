@@ -11,8 +11,8 @@ _TURN_STEPS = round(2 * math.tau / _TURN_STEP)
 _STEPS_ASKED = 5
 
 
-class Headway:
-    """Watches one drive for steps towards its goal."""
+class StallDetector:
+    """Watches one drive for progress towards its goal."""
 
     def __init__(self, remaining: float, yaw: float, tolerance: float) -> None:
         self._longest_step = min(_LONGEST_STEP, tolerance / 2)

@@ -1,4 +1,4 @@
-"""A mission's record on disk, from which it goes on after a crash or a power cut.
+"""Writing the journal.
 
 Each entry is on the disk before the robot goes on. So only the last one can be torn, and that one
 had not been acted on.

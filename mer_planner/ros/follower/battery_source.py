@@ -8,12 +8,13 @@ from sensor_msgs.msg import BatteryState
 from mer_planner.mission import Reading
 from mer_planner.ros.base_node import BaseNode
 from mer_planner.ros.messages.geometry import seconds_from_ros
+from mer_planner.ros.topics import RepeatFilter
 
-# A gauge may read a little over full. Far more is a driver that counts to 100.
+# A battery may read a little over full. Far more is a driver that counts to 100.
 _MOST_SHARE = 1.05
 
 
-class Gauge:
+class BatterySource:
     """Hands on each new reading of the battery.
 
     Attributes:
@@ -25,14 +26,13 @@ class Gauge:
         self._node = node
         self._timeout = timeout
         self._on_reading = on_reading
-        self._stamp = 0.0
+        self._repeats = RepeatFilter()
         node.create_subscription(BatteryState, "battery_state", self._hear, qos_profile_sensor_data)
 
     def _hear(self, message: BatteryState) -> None:
         stamp = seconds_from_ros(message.header.stamp)
-        if stamp and stamp == self._stamp:
-            return  # a driver that repeats its last reading has lost the battery
-        self._stamp = stamp
+        if self._repeats.is_repeat(stamp):
+            return
         now = self._node.seconds()
         reading = reading_from_ros(message, min(stamp or now, now))
         self.warning = ""

@@ -3,7 +3,7 @@
 from mer_msgs.action import CollectData
 
 from mer_planner.mission import Reply
-from mer_planner.ros.action_client import Caller
+from mer_planner.ros.action_client import SingleGoalClient
 from mer_planner.ros.base_node import BaseNode, flag
 
 
@@ -15,7 +15,7 @@ class ActionCollector:
             "require_collect_data", False, flag, "Do not move before a radio driver is there."
         )
         self.exists = False
-        self._caller = Caller(node, CollectData, "collect_data")
+        self._client = SingleGoalClient(node, CollectData, "collect_data")
         self._reply: Reply | None = None
 
     @property
@@ -25,12 +25,12 @@ class ActionCollector:
 
     def look_for_server(self) -> None:
         """Set `exists`, for good: a driver that has crashed must not look like no driver."""
-        self.exists = self.exists or self._caller.server_is_ready()
+        self.exists = self.exists or self._client.server_is_ready()
 
     def request(self, sensor_id: str) -> None:
         """Send a goal."""
         self._reply = None
-        self._caller.call(CollectData.Goal(sensor_id=sensor_id), self._on_end)
+        self._client.call(CollectData.Goal(sensor_id=sensor_id), self._on_end)
 
     def reply(self) -> Reply | None:
         """Return how the last goal ended, once it has."""
@@ -38,7 +38,7 @@ class ActionCollector:
 
     def cancel(self) -> None:
         """Cancel the last goal."""
-        self._caller.cancel()
+        self._client.cancel()
 
     def _on_end(self, succeeded: bool, result: CollectData.Result | None) -> None:
         if result is None:

@@ -14,7 +14,7 @@ _PERIOD = 1.0
 _CLOCK_PATIENCE = 3.0
 
 
-class Health:
+class Diagnostics:
     """Reports faults, which stop the robot, and warnings, which do not."""
 
     def __init__(self, node: BaseNode) -> None:
@@ -44,9 +44,9 @@ class Health:
             if warning not in self._warnings:
                 self._node.get_logger().warning(warning)
         self._warnings = warnings
-        news = (mission.running, mission.hold_reason, mission.warning, fault, warnings)
-        if news != self._published or time.monotonic() >= self._published_at + _PERIOD:
-            self._published, self._published_at = news, time.monotonic()
+        revision = (mission.running, mission.hold_reason, mission.warning, fault, warnings)
+        if revision != self._published or time.monotonic() >= self._published_at + _PERIOD:
+            self._published, self._published_at = revision, time.monotonic()
             message = DiagnosticArray(status=[self._status(mission, fault)])
             message.header.stamp = self._node.get_clock().now().to_msg()
             self._publisher.publish(message)

@@ -9,7 +9,7 @@ from mer_planner.model import InputError
 from mer_planner.ros.base_node import BaseNode, text
 
 
-class Keeper:
+class JournalFile:
     """Writes a mission's journal, and takes up the mission that it finds there.
 
     Attributes:

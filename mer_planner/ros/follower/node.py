@@ -12,15 +12,15 @@ from mer_planner.model import InputError, Sensor
 from mer_planner.model.values import positive
 from mer_planner.ros.action_server import Goal, serve
 from mer_planner.ros.base_node import BaseNode, Check, flag, not_negative, run, share, whole_number
-from mer_planner.ros.follower.battery_source import Gauge
+from mer_planner.ros.follower.battery_source import BatterySource
 from mer_planner.ros.follower.collector import ActionCollector
-from mer_planner.ros.follower.diagnostics import Health
-from mer_planner.ros.follower.journal_file import Keeper
+from mer_planner.ros.follower.diagnostics import Diagnostics
+from mer_planner.ros.follower.journal_file import JournalFile
 from mer_planner.ros.follower.mission_log import MissionLog
 from mer_planner.ros.follower.replanner import ActionReplanner
 from mer_planner.ros.follower.robot import PoseSource, make_drive
 from mer_planner.ros.follower.route_source import RouteSource
-from mer_planner.ros.follower.status_publisher import Reporter
+from mer_planner.ros.follower.status_publisher import StatusPublisher
 from mer_planner.ros.messages.route import route_from_ros
 from mer_planner.ros.topics import NetworkListener
 
@@ -63,22 +63,22 @@ class FollowerNode(BaseNode):
             ActionReplanner(self, fleet),
             lambda failure: self.get_logger().warning(f"The robot {failure}"),
         )
-        self._keeper = Keeper(self, mission)
-        self._reporter = Reporter(self, mission)
+        self._journal = JournalFile(self, mission)
+        self._status = StatusPublisher(self, mission)
         self._log = MissionLog(self, mission)
-        self._health = Health(self)
+        self._diagnostics = Diagnostics(self)
         self._closed = False
         self._reported: object = None
 
         self._poses = PoseSource(self, self._on_pose)
-        self._gauge = Gauge(self, settings["battery_timeout"], mission.report)
+        self._battery = BatterySource(self, settings["battery_timeout"], mission.report)
         self._routes = RouteSource(self, mission, self._on_itinerary)
         serve(self, FollowRoute, "follow_route", self._on_goal)
         commands = mission.start, mission.pause, mission.resume, mission.cancel, mission.return_home
         for command in commands:
             self.create_service(Trigger, command.__name__, partial(self._on_command, command))
         self.wall_timer(0.05, self._watch)
-        self.wall_timer(1.0, self._reporter.draw)
+        self.wall_timer(1.0, self._status.draw)
         self.wall_timer(1.0, self._log.update)
 
     def close(self) -> None:
@@ -88,8 +88,8 @@ class FollowerNode(BaseNode):
             self._mission.pause("the follower has exited")
         self._drive.act(False)
         self._drive.close()
-        self._reporter.finish(FollowRoute.Result.CANCELED, "the follower is shutting down")
-        self._reporter.publish()
+        self._status.finish(FollowRoute.Result.CANCELED, "the follower is shutting down")
+        self._status.publish()
 
     def _sensor(self, name: str) -> Sensor | None:
         network = self._listener.network
@@ -100,8 +100,8 @@ class FollowerNode(BaseNode):
 
     def _fault(self) -> str:
         """Say why the robot must not move, leaving the pose aside."""
-        faults = (self._keeper.fault, self._collector.fault, self._drive.fault)
-        return next(filter(None, (self._health.clock_fault, *faults)), "")
+        faults = (self._journal.fault, self._collector.fault, self._drive.fault)
+        return next(filter(None, (self._diagnostics.clock_fault, *faults)), "")
 
     def _on_pose(self, pose: Pose) -> None:
         if self._closed:
@@ -112,26 +112,26 @@ class FollowerNode(BaseNode):
         else:
             now = self.seconds()
             self._mission.update(now, pose)
-            self._keeper.trace(now, pose)
+            self._journal.trace(now, pose)
         self._act()
 
     def _watch(self) -> None:
         """Do what must happen even when no pose comes."""
         if self._closed:
             return
-        mission, goal = self._mission, self._reporter.goal
+        mission, goal = self._mission, self._status.goal
         self._routes.poll()
         self._yield_to_others()
         self._collector.look_for_server()
         if goal is not None and goal.cancel_requested and mission.under_way:
             mission.cancel()
         if lost := self._poses.fault:
-            mission.hold(self._health.clock_fault or lost)
+            mission.hold(self._diagnostics.clock_fault or lost)
         # A simulator takes each command as the answer to a pose, so none is sent twice.
         if lost or not mission.running:
             self._act()
-        warnings = [self._poses.warning, self._drive.warning, self._gauge.warning]
-        self._health.report(mission, self._fault() or lost, warnings)
+        warnings = [self._poses.warning, self._drive.warning, self._battery.warning]
+        self._diagnostics.report(mission, self._fault() or lost, warnings)
 
     def _yield_to_others(self) -> None:
         """Pause when someone else drives the robot, so that the two do not fight over it."""
@@ -143,7 +143,7 @@ class FollowerNode(BaseNode):
     def _on_itinerary(self, itinerary: Itinerary | None, amends: bool) -> None:
         if self._closed:
             return
-        goal = self._reporter.goal
+        goal = self._status.goal
         if goal is not None and goal.request.route.tours:
             self.get_logger().warning("Ignored a new route: a follow_route goal has given its own")
             return
@@ -179,9 +179,9 @@ class FollowerNode(BaseNode):
             route = Itinerary.of(route_from_ros(request.route)) if request.route.tours else None
             self._mission.start(request.start_index, route)
         except InputError as error:
-            self._reporter.refuse(goal, str(error))
+            self._status.refuse(goal, str(error))
         else:
-            self._reporter.goal = goal
+            self._status.goal = goal
             self._drive.reclaim(by_operator=True)
             self._act()
 
@@ -192,22 +192,22 @@ class FollowerNode(BaseNode):
     def _act(self) -> None:
         """Record what the mission has decided, and pass it on."""
         mission = self._mission
-        news = self._news()
-        if news != self._reported or self._keeper.fault:
+        revision = self._revision()
+        if revision != self._reported or self._journal.fault:
             # A stop must not wait for the disk, and a step forward must.
             if not mission.running:
                 self._drive.act(False)
-            self._keeper.write()
-            if self._keeper.fault:
-                mission.hold(self._keeper.fault)
+            self._journal.write()
+            if self._journal.fault:
+                mission.hold(self._journal.fault)
         self._drive.act(mission.running)
-        if (news := self._news()) != self._reported:
-            self._reported = news
+        if (revision := self._revision()) != self._reported:
+            self._reported = revision
             self._poses.frame = mission.progress.route.frame if mission.progress else ""
-            self._reporter.publish()
+            self._status.publish()
             self._log.update()
 
-    def _news(self) -> object:
+    def _revision(self) -> object:
         """Sum the mission up cheaply, to tell when it has changed."""
         progress = self._mission.progress
         return (progress.revision, self._mission.hold_reason) if progress else ()

@@ -8,7 +8,7 @@ from mer_msgs.action import PlanRoute
 from mer_planner.mission import Itinerary
 from mer_planner.model import InputError, Robot
 from mer_planner.model.values import Point, positive
-from mer_planner.ros.action_client import Caller
+from mer_planner.ros.action_client import SingleGoalClient
 from mer_planner.ros.base_node import BaseNode
 from mer_planner.ros.messages.geometry import point_to_ros
 from mer_planner.ros.messages.route import route_from_ros
@@ -24,14 +24,14 @@ class ActionReplanner:
         )
         self.answer: Itinerary | None = None
         self._logger = node.get_logger()
-        self._caller = Caller(node, PlanRoute, f"{prefix}plan_route")
+        self._client = SingleGoalClient(node, PlanRoute, f"{prefix}plan_route")
         self._deadline: float | None = None
 
     @property
     def busy(self) -> bool:
         """Whether the last request may still be answered."""
         if self._deadline is not None and time.monotonic() > self._deadline:
-            self._caller.cancel()
+            self._client.cancel()
             self._give_up(f"no answer in {self._timeout:g} s")
         return self._deadline is not None
 
@@ -40,7 +40,7 @@ class ActionReplanner:
     ) -> None:
         """Send a goal."""
         self.answer, self._deadline = None, time.monotonic() + self._timeout
-        if not self._caller.server_is_ready():
+        if not self._client.server_is_ready():
             self._give_up("nothing serves plan_route")
             return
         goal = PlanRoute.Goal(
@@ -49,7 +49,7 @@ class ActionReplanner:
             end=[point_to_ros(end)],
             robot=[robot_to_ros(robot)] if robot else [],
         )
-        self._caller.call(goal, self._on_end)
+        self._client.call(goal, self._on_end)
 
     def _on_end(self, succeeded: bool, result: PlanRoute.Result | None) -> None:
         self._deadline = None

@@ -15,7 +15,7 @@ from mer_planner.ros.messages.route import path_through
 from mer_planner.ros.topics import LATCHED
 
 
-class Reporter:
+class StatusPublisher:
     """Publishes `mission_status` and `remaining_path`, and answers the `follow_route` goal."""
 
     def __init__(self, node: BaseNode, mission: Mission) -> None:
@@ -33,7 +33,7 @@ class Reporter:
         if self.goal is not None:
             self.goal.report(FollowRoute.Feedback(status=status))
             if not self._mission.under_way:
-                self.finish(*self._verdict())
+                self.finish(*self._result_code())
 
     def draw(self) -> None:
         """Publish the stops that are left, if they have changed."""
@@ -58,7 +58,7 @@ class Reporter:
     def _result(self, code: int, reason: str) -> FollowRoute.Result:
         return FollowRoute.Result(error_code=code, error_msg=reason, status=self._message())
 
-    def _verdict(self) -> tuple[int, str]:
+    def _result_code(self) -> tuple[int, str]:
         mission, codes = self._mission, FollowRoute.Result
         if mission.state is State.CANCELED:
             return codes.CANCELED, "canceled"

@@ -11,7 +11,7 @@ import numpy as np
 from mer_planner.formats.files import load_scenario
 from mer_planner.model import InputError, Robot, Scenario
 from mer_planner.model.sets.base import TOLERANCE
-from mer_planner.simulation import Cell
+from mer_planner.simulation import Battery
 from mer_planner.simulation.vehicle import choose_vehicle, refuse_fleet, starting_point
 
 _SMALL_MARGIN = 0.05
@@ -77,7 +77,7 @@ def configure_simulation(
         both["in_fleet"] = True
     for robot in scenario.fleet:
         # A fleet's shares are planned by its speeds, so it keeps to them.
-        speed = robot.speed if fleet else _brisk_speed(scenario)
+        speed = robot.speed if fleet else _demo_speed(scenario)
         prefix = f"{robot.name}/" if fleet else ""
         limits = {"max_speed": speed, "max_acceleration": speed}
         parameters[f"{prefix}follower_node"] = follower | both | limits
@@ -92,7 +92,7 @@ def _check_fleet(scenario: Scenario) -> None:
         raise InputError(f"{robot.title} has no base: give a start, such as start:=0,0")
 
 
-def _brisk_speed(scenario: Scenario) -> float:
+def _demo_speed(scenario: Scenario) -> float:
     across = math.hypot(*np.ptp([*scenario.positions, *(scenario.robot.endpoints or ())], axis=0))
     return max(scenario.robot.speed, across / _CROSSING_TIME)
 
@@ -102,7 +102,7 @@ def _body(scenario: Scenario, robot: Robot) -> dict[str, object]:
     body: dict[str, object] = {"start": list(start), "frame": scenario.frame}
     # Without a base there is a single trip, and nowhere to recharge.
     if robot.battery is not None and base is not None:
-        costs = {name: getattr(robot, name) for name in Cell.SETTINGS}
+        costs = {name: getattr(robot, name) for name in Battery.SETTINGS}
         body |= {name: value for name, value in costs.items() if value is not None}
         body["base"] = list(base)
     return body

@@ -1,1 +1,1 @@
-"""Drawings for rviz: the plan, the progress of the mission, and the simulated robot."""
+"""Drawings for rviz: the plan, the progress of the mission, and the view that sizes them."""

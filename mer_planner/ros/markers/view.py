@@ -31,8 +31,8 @@ class View:
     """An orbit camera, and the box that it shows.
 
     Attributes:
-        low: The corner of the box with the smallest coordinates.
-        high: The opposite corner.
+        low: The vertex of the box with the smallest coordinates.
+        high: The opposite vertex.
         sensor_count: The more sensors there are, the finer they are drawn.
     """
 
@@ -122,5 +122,5 @@ def _outermost_points(scenario: Scenario) -> Floats:
 
 
 def _box_around(points: Floats) -> Floats:
-    """Find its eight corners."""
+    """Find its eight vertices."""
     return np.array(list(itertools.product(*zip(points.min(0), points.max(0), strict=True))))

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from builtin_interfaces.msg import Time
 from geometry_msgs.msg import Point as PointMsg
-from geometry_msgs.msg import Quaternion, Vector3
+from geometry_msgs.msg import Pose, Quaternion, Transform, Vector3
 
 from mer_planner.model.values import Point
 
@@ -43,3 +43,21 @@ def yaw_from_ros(q: Quaternion) -> float:
 def seconds_from_ros(stamp: Time) -> float:
     """Convert a time stamp."""
     return float(stamp.sec + stamp.nanosec / 1e9)
+
+
+def transformed(pose: Pose, transform: Transform) -> Pose:
+    """Move a pose into the parent frame of a transform."""
+    turn, at = transform.rotation, pose.position
+    back = Quaternion(x=-turn.x, y=-turn.y, z=-turn.z, w=turn.w)
+    turned = _product(_product(turn, Quaternion(x=at.x, y=at.y, z=at.z, w=0.0)), back)
+    position = [a + b for a, b in zip(xyz(turned), xyz(transform.translation), strict=True)]
+    return Pose(position=point_to_ros(position), orientation=_product(turn, pose.orientation))
+
+
+def _product(a: Quaternion, b: Quaternion) -> Quaternion:
+    return Quaternion(
+        x=a.w * b.x + a.x * b.w + a.y * b.z - a.z * b.y,
+        y=a.w * b.y - a.x * b.z + a.y * b.w + a.z * b.x,
+        z=a.w * b.z + a.x * b.y - a.y * b.x + a.z * b.w,
+        w=a.w * b.w - a.x * b.x - a.y * b.y - a.z * b.z,
+    )

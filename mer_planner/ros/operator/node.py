@@ -13,7 +13,7 @@ from mer_planner.ros.markers.view import View
 from mer_planner.ros.operator.console import Console
 from mer_planner.ros.operator.fixed_frame import FixedFramePublisher
 from mer_planner.ros.operator.mission_markers import draw_mission
-from mer_planner.ros.operator.pose_listener import Locator
+from mer_planner.ros.operator.pose_listener import PoseListener
 from mer_planner.ros.operator.pose_markers import draw_robots
 from mer_planner.ros.operator.telemetry import Telemetry
 from mer_planner.ros.topics import LATCHED, NetworkListener
@@ -40,7 +40,9 @@ class OperatorNode(BaseNode):
         )
         prefixes = {name: f"{name}/" for name in names or ()} or {"": ""}
         self._robots = {name: Telemetry(self, prefix) for name, prefix in prefixes.items()}
-        self._locators = {name: Locator(self, each, self._frame) for name, each in prefixes.items()}
+        self._pose_listeners = {
+            name: PoseListener(self, each, self._frame) for name, each in prefixes.items()
+        }
         self._listener = NetworkListener(self, self._on_network)
         self._network_changed = False
         self._scenario: Scenario | None = None
@@ -75,7 +77,7 @@ class OperatorNode(BaseNode):
         self._redraw.publish(Empty())
 
     def _draw_poses(self) -> None:
-        poses = {name: locator.locate() for name, locator in self._locators.items()}
+        poses = {name: listener.locate() for name, listener in self._pose_listeners.items()}
         if self._is_new("poses", poses):
             self._poses.publish(draw_robots(self._view, self._frame, poses))
 

@@ -6,10 +6,11 @@ from geometry_msgs.msg import Pose, PoseStamped, PoseWithCovarianceStamped
 from nav_msgs.msg import Odometry
 
 from mer_planner.ros.base_node import BaseNode
+from mer_planner.ros.messages.geometry import transformed
 from mer_planner.ros.operator.telemetry import NEWEST, Latest
 
 try:
-    from mer_planner.ros.operator.transforms import Transforms
+    from mer_planner.ros.transforms import Transforms
 
     _HAS_TF = True
 except ImportError:  # ROS 2 from PyPI has none
@@ -21,7 +22,7 @@ _POSE_TYPES = {
 }
 
 
-class Locator:
+class PoseListener:
     """Takes `odom`, or else `pose`, or else the frame base_link on `tf`, each after `prefix`."""
 
     def __init__(self, node: BaseNode, prefix: str, frame: str) -> None:
@@ -42,8 +43,10 @@ class Locator:
         if not _HAS_TF:
             return None
         self._transforms = self._transforms or Transforms(self._node, self._prefix)
-        moved = (self._transforms.apply(pose, frame, self._frame) for frame, pose in candidates)
-        return next(filter(None, moved), None)
+        for frame, pose in candidates:
+            if found := self._transforms.latest(frame, self._frame):
+                return transformed(pose, found.transform)
+        return None
 
     def _stop_transforms(self) -> None:
         """tf is a busy topic, so listen only while it is needed."""

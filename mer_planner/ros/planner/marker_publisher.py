@@ -13,7 +13,7 @@ from mer_planner.ros.base_node import BaseNode
 from mer_planner.ros.markers.batches import serialize
 from mer_planner.ros.markers.plan import draw_plan
 from mer_planner.ros.markers.progress import draw_progress, sensor_states
-from mer_planner.ros.planner.mission_statuses import Statuses, decoded
+from mer_planner.ros.planner.mission_statuses import MissionStatuses, decoded
 from mer_planner.ros.topics import LATCHED
 
 # Progress is drawn at most this often, in seconds, and takes at most this share of the time.
@@ -24,11 +24,11 @@ _PROGRESS_LOAD = 0.05
 class MarkerPublisher:
     """Gives `markers` and `progress_markers`, and gives them again on `redraw`."""
 
-    def __init__(self, node: BaseNode, statuses: Statuses) -> None:
+    def __init__(self, node: BaseNode, statuses: MissionStatuses) -> None:
         self._markers = node.create_publisher(MarkerArray, "markers", LATCHED)
         self._progress = node.create_publisher(MarkerArray, "progress_markers", LATCHED)
         self._statuses = statuses
-        self._artist = ThreadPoolExecutor(max_workers=1)
+        self._thread = ThreadPoolExecutor(max_workers=1)
         self._plan_drawing: Future[bytes] | None = None
         self._progress_drawing: Future[bytes | None] | None = None
         self._scenario: Future[Scenario] | None = None
@@ -45,8 +45,8 @@ class MarkerPublisher:
             self._plan_drawing.cancel()
         # The thread gets a copy. Drawing fills cached properties, and that must not happen
         # while the node pickles the same objects for the solver.
-        copy = self._artist.submit(pickle.loads, pickle.dumps(scenario))
-        self._plan_drawing = self._artist.submit(lambda: draw_plan(copy.result(), route))
+        copy = self._thread.submit(pickle.loads, pickle.dumps(scenario))
+        self._plan_drawing = self._thread.submit(lambda: draw_plan(copy.result(), route))
         self._scenario, self._heard = copy, None
 
     def clear(self, frame: str) -> None:
@@ -58,7 +58,7 @@ class MarkerPublisher:
     def close(self) -> None:
         """Give up the drawing."""
         self._timer.cancel()
-        self._artist.shutdown(wait=False, cancel_futures=True)
+        self._thread.shutdown(wait=False, cancel_futures=True)
 
     def _send(self, publisher: Publisher, drawing: bytes) -> None:
         self._sent[publisher] = drawing
@@ -82,7 +82,7 @@ class MarkerPublisher:
             self._scenario and self._heard is not latest and time.monotonic() >= self._progress_due
         ):
             self._heard = latest
-            self._progress_drawing = self._artist.submit(
+            self._progress_drawing = self._thread.submit(
                 self._draw_progress, self._scenario, latest
             )
 

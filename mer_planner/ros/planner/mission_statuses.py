@@ -1,18 +1,19 @@
 """What the planner hears of the missions."""
 
-from functools import partial
+from functools import lru_cache, partial
 
 from mer_msgs.msg import MissionStatus
 from rclpy.node import Node
 from rclpy.serialization import deserialize_message
 
 from mer_planner.mission import State
+from mer_planner.model.fleet import MOST_ROBOTS
 from mer_planner.ros.topics import LATCHED
 
 _UNDER_WAY = {getattr(MissionStatus, state.name) for state in State if state.under_way}
 
 
-class Statuses:
+class MissionStatuses:
     """Takes `mission_status`, and `NAME/mission_status` of each robot that it is told of.
 
     Attributes:
@@ -27,8 +28,9 @@ class Statuses:
 
     @property
     def under_way(self) -> bool:
-        """Whether any mission was under way when last heard. A robot may be out of radio range."""
-        return any(decoded(status).state in _UNDER_WAY for status in self.latest.values())
+        """Whether a fleet was under way when last heard. A robot may be out of radio range."""
+        is_fleet = len(self._topics) > 1
+        return is_fleet and any(map(_is_under_way, self.latest.values()))
 
     def watch(self, robot: str) -> None:
         """Hear a robot of a fleet from now on."""
@@ -43,6 +45,11 @@ class Statuses:
 
     def _hear(self, topic: str, status: bytes) -> None:
         self.latest = self.latest | {topic: status}
+
+
+@lru_cache(maxsize=MOST_ROBOTS)
+def _is_under_way(status: bytes) -> bool:
+    return decoded(status).state in _UNDER_WAY
 
 
 def decoded(status: bytes) -> MissionStatus:

@@ -29,9 +29,9 @@ from mer_planner.ros.messages.network import Network, listed
 from mer_planner.ros.messages.route import path_to_ros, route_to_ros
 from mer_planner.ros.messages.scenario import robot_from_ros
 from mer_planner.ros.planner.marker_publisher import MarkerPublisher
-from mer_planner.ros.planner.mission_statuses import Statuses
-from mer_planner.ros.planner.route_publisher import Dispatcher
-from mer_planner.ros.planner.solver_process import Answer, Job, Progress, Request, Worker
+from mer_planner.ros.planner.mission_statuses import MissionStatuses
+from mer_planner.ros.planner.route_publisher import RoutePublisher
+from mer_planner.ros.planner.solver_process import Answer, Job, Progress, Request, SolverProcess
 from mer_planner.ros.topics import NetworkListener
 
 
@@ -63,8 +63,8 @@ class PlannerNode(BaseNode):
         robot = replace(Robot(start=(0, 0), battery=sys.float_info.max), **self._robot_overrides)
         Scenario([Sensor("any", (0, 0), Ball(0))], robot, **self._overrides)
 
-        self._statuses = Statuses(self)
-        self._dispatcher = Dispatcher(self, self._statuses)
+        self._statuses = MissionStatuses(self)
+        self._routes = RoutePublisher(self, self._statuses)
         self._markers = MarkerPublisher(self, self._statuses)
         self._listener = NetworkListener(self, self._on_change)
         serve(self, PlanRoute, "plan_route", self._on_goal)
@@ -75,12 +75,12 @@ class PlannerNode(BaseNode):
         self._goals: dict[Goal, Job] = {}
         self._published: Scenario | None = None
         self._last_route: Route | None = None
-        self._worker = Worker()
+        self._solver = SolverProcess()
 
     def close(self) -> None:
         """End the solver process, and tell those who wait for it."""
         self._timer.cancel()
-        self._worker.close()
+        self._solver.close()
         self._markers.close()
         for goal in list(self._goals):
             self._fail(goal, PlanRoute.Result.CANCELED, "the planner is shutting down")
@@ -104,13 +104,13 @@ class PlannerNode(BaseNode):
             self._replan(self._listener.network)
         for goal in [goal for goal in self._goals if goal.cancel_requested]:
             self._fail(goal, PlanRoute.Result.CANCELED, "canceled")
-        self._worker.poll()
+        self._solver.poll()
 
     def _replan(self, network: Network) -> None:
         if not network.nodes:
             self._markers.clear(network.frame)
         if not network.nodes and self._last_route is not None:
-            self._dispatcher.withdraw(self._last_route, amends=self._statuses.under_way)
+            self._routes.withdraw(self._last_route, amends=self._statuses.under_way)
             self._published = self._last_route = None
         if network.missing:
             self.get_logger().info(f"Waiting for {network.missing}")
@@ -125,14 +125,14 @@ class PlannerNode(BaseNode):
         if scenario != self._published:
             self.get_logger().info(f"Planning for {len(scenario.sensors)} sensors")
             limits = self._time_limit, self._seed, self._iteration_limit
-            self._dispatcher.expect(scenario)
+            self._routes.expect(scenario)
             if self._last_route is None:
                 self._markers.show(scenario)
             # Robots that keep their sensors drift out of balance, so they do so only under way.
             under_way = self._statuses.under_way
             previous = self._last_route if under_way or len(scenario.fleet) == 1 else None
             request = Request(scenario, self._method, *limits, previous=previous)
-            self._job = self._worker.submit(
+            self._job = self._solver.submit(
                 Job(request, partial(self._publish, scenario, under_way))
             )
 
@@ -140,7 +140,7 @@ class PlannerNode(BaseNode):
         if not isinstance(answer, Route):
             self._report(answer)
             return
-        self._dispatcher.publish(scenario, answer, amends=was_under_way or self._statuses.under_way)
+        self._routes.publish(scenario, answer, amends=was_under_way or self._statuses.under_way)
         self._published, self._last_route = scenario, answer
         self._markers.show(scenario, answer)
         self.get_logger().info(
@@ -158,7 +158,7 @@ class PlannerNode(BaseNode):
             self._answer(goal, error)
         else:
             job = Job(request, partial(self._answer, goal), partial(_give_feedback, goal))
-            self._goals[goal] = self._worker.submit(job)
+            self._goals[goal] = self._solver.submit(job)
 
     def _request_of(self, asked: PlanRoute.Goal) -> Request:
         network = Network() if asked.sensor_nodes.nodes else self._listener.network

@@ -9,24 +9,24 @@ from rclpy.publisher import Publisher
 
 from mer_planner.model import Energy, Route, Scenario
 from mer_planner.ros.messages.route import path_to_ros, route_to_ros
-from mer_planner.ros.planner.mission_statuses import Statuses
+from mer_planner.ros.planner.mission_statuses import MissionStatuses
 from mer_planner.ros.topics import LATCHED
 
 
-class Dispatcher:
+class RoutePublisher:
     """Gives `route` and `path`, and `NAME/route` and `NAME/path` for each robot with a name."""
 
-    def __init__(self, node: Node, statuses: Statuses) -> None:
+    def __init__(self, node: Node, statuses: MissionStatuses) -> None:
         self._node = node
         self._statuses = statuses
-        self._whole = self._outlet("")
+        self._whole = self._create_publishers("")
         self._robots: dict[str, tuple[Publisher, Publisher]] = {}
 
     def expect(self, scenario: Scenario) -> None:
         """Get in touch with the robots of a scenario, while it is being planned."""
         for robot in scenario.fleet:
             if robot.name and robot.name not in self._robots:
-                self._robots[robot.name] = self._outlet(f"{robot.name}/")
+                self._robots[robot.name] = self._create_publishers(f"{robot.name}/")
                 self._statuses.watch(robot.name)
 
     def publish(self, scenario: Scenario, route: Route, *, amends: bool) -> None:
@@ -36,25 +36,25 @@ class Dispatcher:
         if len(places) == 1:
             places.setdefault(f"{scenario.robot.name or 'robot'}_1", 0)
         self._send(self._whole, route, amends=False)
-        for name, outlet in self._robots.items():
+        for name, publishers in self._robots.items():
             part = _part(scenario, route, places[name]) if name in places else _nothing(route)
-            self._send(outlet, part, amends=amends)
+            self._send(publishers, part, amends=amends)
 
     def withdraw(self, route: Route, *, amends: bool) -> None:
         """Replace a route with one without tours, for everyone."""
-        for outlet in (self._whole, *self._robots.values()):
-            self._send(outlet, _nothing(route), amends=amends)
+        for publishers in (self._whole, *self._robots.values()):
+            self._send(publishers, _nothing(route), amends=amends)
 
-    def _outlet(self, prefix: str) -> tuple[Publisher, Publisher]:
+    def _create_publishers(self, prefix: str) -> tuple[Publisher, Publisher]:
         create = self._node.create_publisher
         return create(RouteMsg, f"{prefix}route", LATCHED), create(Path, f"{prefix}path", LATCHED)
 
-    def _send(self, outlet: tuple[Publisher, Publisher], route: Route, *, amends: bool) -> None:
+    def _send(self, publishers: tuple[Publisher, Publisher], route: Route, *, amends: bool) -> None:
         stamp = self._node.get_clock().now().to_msg()
         message = route_to_ros(route, stamp)
         message.amends = amends
-        outlet[0].publish(message)
-        outlet[1].publish(path_to_ros(route, stamp))
+        publishers[0].publish(message)
+        publishers[1].publish(path_to_ros(route, stamp))
 
 
 def _nothing(route: Route) -> Route:

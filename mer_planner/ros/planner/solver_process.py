@@ -1,4 +1,4 @@
-"""The process that solves routes, because a solver may hold the GIL and not heed a cancel."""
+"""The process that solves routes, because a solver may hold the GIL and ignore a cancel."""
 
 import gc
 import math
@@ -63,7 +63,7 @@ class Job:
         return self.dropped_at == math.inf
 
 
-class Worker:
+class SolverProcess:
     """Solves jobs one after another in a long-lived process. No method waits for a solve."""
 
     def __init__(self) -> None:
@@ -112,12 +112,12 @@ class Worker:
     def _exchange(self) -> Answer | None:
         job = self._current
         while self._pipe.poll():
-            news: Answer | Progress | None = self._pipe.recv()
+            message: Answer | Progress | None = self._pipe.recv()
             self._ready = True
-            if not isinstance(news, Progress):
-                return news
+            if not isinstance(message, Progress):
+                return message
             if job is not None and job.wanted and job.on_progress is not None:
-                job.on_progress(news)
+                job.on_progress(message)
         if job is not None and not job.wanted and not job.told_to_stop:
             job.told_to_stop = True
             self._pipe.send(None)

@@ -10,7 +10,7 @@ from mer_planner.formats.options import OPTIONS
 from mer_planner.model import Robot
 from mer_planner.model.values import Point, in_3d, positive, vector
 from mer_planner.ros.base_node import BaseNode, not_negative, optional, unchecked
-from mer_planner.simulation import Body, Cell
+from mer_planner.simulation import Battery, Body
 
 _UNMEASURED = ("voltage", "temperature", "current", "charge", "capacity", "design_capacity")
 
@@ -21,14 +21,14 @@ class SimulatedBattery:
     def __init__(self, node: BaseNode, body: Body) -> None:
         declare = node.parameter
         costs = {
-            n: declare(n, getattr(Robot, n), unchecked, OPTIONS[n].help) for n in Cell.SETTINGS
+            n: declare(n, getattr(Robot, n), unchecked, OPTIONS[n].help) for n in Battery.SETTINGS
         }
         base = declare("base", None, optional(vector), "Where it recharges. Unset: its start.")
         factor = declare("drain_factor", 1.0, not_negative, "Joules drawn for each one planned.")
         seconds = declare("recharge_time", 10.0, positive, "Seconds from empty to full.")
         x, y, z = in_3d(base or body.position)
         robot = Robot(start=(x, y, z if body.flies else body.position[2]), **costs)
-        self._cell = Cell(robot, factor, seconds)
+        self._battery = Battery(robot, factor, seconds)
         self._body = body
         self._logger = node.get_logger()
         self._publisher = (
@@ -38,12 +38,12 @@ class SimulatedBattery:
     @property
     def is_empty(self) -> bool:
         """Whether the robot has lost its power."""
-        return self._cell.share == 0
+        return self._battery.share == 0
 
     def advance(self, before: Point, seconds: float, *, collecting: bool) -> None:
         """Account for a step that began at `before`."""
         was_empty = self.is_empty
-        self._cell.advance(before, self._body.position, seconds, collecting=collecting)
+        self._battery.advance(before, self._body.position, seconds, collecting=collecting)
         if self.is_empty and not was_empty:
             self._logger.warning("The battery is empty, so the robot has stopped")
 
@@ -52,14 +52,14 @@ class SimulatedBattery:
         if self._publisher is None:
             return
         status = BatteryState.POWER_SUPPLY_STATUS_DISCHARGING
-        if self._cell.charging and self._cell.share == 1:
+        if self._battery.charging and self._battery.share == 1:
             status = BatteryState.POWER_SUPPLY_STATUS_FULL
-        elif self._cell.charging:
+        elif self._battery.charging:
             status = BatteryState.POWER_SUPPLY_STATUS_CHARGING
         self._publisher.publish(
             BatteryState(
                 header=Header(stamp=stamp),
-                percentage=self._cell.share,
+                percentage=self._battery.share,
                 power_supply_status=status,
                 present=True,
                 **dict.fromkeys(_UNMEASURED, math.nan),

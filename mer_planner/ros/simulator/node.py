@@ -14,7 +14,7 @@ from mer_planner.ros.messages.geometry import point_to_ros, vector_to_ros, xyz, 
 from mer_planner.ros.radio_simulator.radios import SimulatedRadios
 from mer_planner.ros.simulator.battery import SimulatedBattery
 from mer_planner.ros.simulator.robot_markers import RobotPublisher
-from mer_planner.simulation import Body, Locator, Pacer
+from mer_planner.simulation import Body, PoseSensor, StepTimer
 from mer_planner.simulation.radio import STILL_SPEED
 
 try:
@@ -54,8 +54,8 @@ class SimulatorNode(BaseNode):
             "slip", 0.0, share, "The largest share of its motion that a wheel loses, 0 to 1."
         )
         self._body = Body(in_3d(start), flies=vehicle == "drone", slip=slip, seed=seed)
-        self._locator = Locator(position_noise, yaw_noise, seed)
-        self._pacer = Pacer(_STEP, time_scale)
+        self._pose_sensor = PoseSensor(position_noise, yaw_noise, seed)
+        self._step_timer = StepTimer(_STEP, time_scale)
         self._battery = SimulatedBattery(self, self._body)
         self._steps = 0
         fleet = self.fleet_namespace()
@@ -71,17 +71,17 @@ class SimulatorNode(BaseNode):
 
     def _on_command(self, twist: Twist) -> None:
         self._body.command(xyz(twist.linear), twist.angular.z)
-        self._pacer.commanded(time.monotonic())
+        self._step_timer.commanded(time.monotonic())
         self._step_when_due()
 
     def _step_when_due(self) -> None:
         now = time.monotonic()
-        if now >= self._pacer.next_step:
-            if self._pacer.command_expired(now):
+        if now >= self._step_timer.next_step:
+            if self._step_timer.command_expired(now):
                 self._body.command()
-            self._pacer.stepped(now)
+            self._step_timer.stepped(now)
             self._step()
-        self._timer.timer_period_ns = int((self._pacer.next_step - now) * 1e9) + 1
+        self._timer.timer_period_ns = int((self._step_timer.next_step - now) * 1e9) + 1
         self._timer.reset()
 
     def _step(self) -> None:
@@ -95,7 +95,7 @@ class SimulatorNode(BaseNode):
         self._publish()
 
     def _publish(self) -> None:
-        position, yaw = self._locator.locate(self._body)
+        position, yaw = self._pose_sensor.measure(self._body)
         odometry = Odometry(child_frame_id="base_link")
         odometry.header.stamp = Time(nanoseconds=self._steps * round(_STEP * 1e9)).to_msg()
         odometry.header.frame_id = self._frame

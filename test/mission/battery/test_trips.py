@@ -7,7 +7,7 @@ import pytest
 
 from mer_planner.mission import Itinerary, Journal, Reading, Reply, State, read_journal
 from mer_planner.model import Ball, InputError, Robot, Sensor, Stop
-from mer_planner.simulation import Cell
+from mer_planner.simulation import Battery
 
 from ..world import BASE, STEP, Radio, World
 
@@ -30,7 +30,7 @@ class Powered(World):
 
     def __init__(self, itinerary=TWO, drain=1.0, reporting=True, **options):
         super().__init__(itinerary, **options)
-        self.cell = Cell(itinerary.robot, drain, recharge_time=3)
+        self.battery = Battery(itinerary.robot, drain, recharge_time=3)
         self.reporting, self.lowest, self.turns = reporting, 1.0, []
 
     def step(self):
@@ -38,12 +38,12 @@ class Powered(World):
         was_homing = progress.homing
         super().step()
         collecting = self.mission.state is State.COLLECTING
-        self.cell.advance(before, self.body.position, STEP, collecting=collecting)
-        self.lowest = min(self.lowest, self.cell.share)
+        self.battery.advance(before, self.body.position, STEP, collecting=collecting)
+        self.lowest = min(self.lowest, self.battery.share)
         if progress.homing and not was_homing:
             self.turns.append(self.body.position)
         if self.reporting:
-            self.mission.report(Reading(self.now, self.cell.share))
+            self.mission.report(Reading(self.now, self.battery.share))
 
     def come_home(self):
         self.until(lambda: not self.mission.running)
@@ -118,7 +118,7 @@ def test_a_trip_that_is_planned_to_the_last_joule_is_not_cut_short():
     assert (world.finish(), world.turns) == (State.SUCCEEDED, [])
 
 
-def test_a_thirsty_robot_turns_home_in_time_and_plans_the_rest_as_it_really_is():
+def test_a_robot_that_drains_fast_turns_home_in_time_and_plans_the_rest_as_it_really_is():
     planner, radio = Planner(), Radio(a=[Reply(False)] * 3)
     world = Powered(drain=1.3, planner=planner, radio=radio, retry_rounds=0)
     assert (world.finish(), world.radio.asked) == (State.PARTIAL, [*"aaabc"])
@@ -132,7 +132,7 @@ def test_a_thirsty_robot_turns_home_in_time_and_plans_the_rest_as_it_really_is()
 def test_it_turns_on_the_way_and_one_bad_drop_loses_no_sensor():
     world = Powered(trips([C], [A]))
     world.until(lambda: world.body.position[0] < -0.8)
-    world.cell.share = 0.55
+    world.battery.share = 0.55
     assert world.finish() is State.SUCCEEDED
     assert [round(x) for x, _, _ in world.turns] == [-1]
 
@@ -184,7 +184,7 @@ def test_a_silent_battery_sends_the_robot_home_and_keeps_it_there():
     assert world.finish() is State.SUCCEEDED
 
 
-def test_a_gauge_that_speaks_too_seldom_does_not_send_the_robot_to_and_fro_for_ever():
+def test_a_battery_that_reports_too_seldom_does_not_send_the_robot_to_and_fro_for_ever():
     world = Powered(reporting=False, battery_timeout=1)
     for _ in range(6):
         world.mission.report(Reading(world.now, 1.0))

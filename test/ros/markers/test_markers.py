@@ -19,7 +19,7 @@ from mer_planner.ros.markers.text import draw_text
 from mer_planner.ros.markers.view import View
 from mer_planner.ros.messages.geometry import xyz
 from mer_planner.ros.planner.marker_publisher import MarkerPublisher
-from mer_planner.ros.planner.mission_statuses import Statuses
+from mer_planner.ros.planner.mission_statuses import MissionStatuses
 
 ROW = Scenario([Sensor(name, (10 * i, 0), Ball(1)) for i, name in enumerate("abcd")])
 
@@ -38,9 +38,9 @@ def checked(array, frame="map"):
         assert (marker.header.frame_id, marker.pose.orientation.w) == (frame, 1)
     named = {}
     for marker in markers:
-        corners = {Marker.LINE_LIST: 2, Marker.TRIANGLE_LIST: 3}.get(marker.type, 1)
+        vertices = {Marker.LINE_LIST: 2, Marker.TRIANGLE_LIST: 3}.get(marker.type, 1)
         assert marker.points
-        assert len(marker.points) % corners == 0
+        assert len(marker.points) % vertices == 0
         assert np.isfinite(points(marker)).all()
         assert min(*xyz(marker.scale), marker.color.a) > 0
         named.setdefault(marker.ns, []).append(marker)
@@ -189,7 +189,7 @@ def test_progress_follows_the_status_on_change_and_at_a_bounded_rate(graph, tmp_
     (tmp_path / "nodes.log").touch()  # the graph starts no process that would
     node = BaseNode("planner", namespace=graph.namespace)
     graph.executor.add_node(node)
-    publisher = MarkerPublisher(node, Statuses(node))
+    publisher = MarkerPublisher(node, MissionStatuses(node))
     plans, heard = (graph.record(MarkerArray, name) for name in ("markers", "progress_markers"))
     statuses = graph.publisher(MissionStatus, "mission_status")
 

@@ -16,7 +16,8 @@ from mer_planner.model import InputError
 from mer_planner.model.values import positive
 from mer_planner.ros.base_node import BaseNode, one_of
 from mer_planner.ros.follower.robot.speedometer import Speedometer
-from mer_planner.ros.messages.geometry import seconds_from_ros, xyz, yaw_from_ros
+from mer_planner.ros.messages.geometry import seconds_from_ros, transformed, xyz, yaw_from_ros
+from mer_planner.ros.topics import RepeatFilter
 
 if TYPE_CHECKING:
     from mer_planner.ros.transforms import Transforms
@@ -31,6 +32,8 @@ _TOPICS = {
 _NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
 # Seconds. Wall time counts from 1970 and simulated time from 0, and no lag is anything like that.
 _ANOTHER_CLOCK = 1e8
+# Seconds. A localiser dates its transforms ahead, but not by this much.
+_FURTHEST_AHEAD = 10.0
 # Wall seconds between look-ups of the pose in tf.
 _TF_PERIOD = 0.05
 _NO_TF = "tf2 is not installed: install ros-$ROS_DISTRO-tf2-ros-py"
@@ -59,10 +62,10 @@ class PoseSource:
         self._on_pose = on_pose
         self._speedometer = Speedometer()
         self._heard_at = -math.inf
-        self._stamp = 0.0
+        self._pose_repeats, self._transform_repeats = RepeatFilter(), RepeatFilter()
+        self._last_time = 0.0
         self._frame_fault = ""
         self._topic_heard_at = -math.inf
-        self._transform_stamp = 0.0
         self._base_frame = node.get_parameter("base_frame").value
         self._kind: type | None = None
         self._origins: list[str] = []
@@ -91,9 +94,9 @@ class PoseSource:
 
     def _hear(self, message: Any) -> None:
         stamp = seconds_from_ros(message.header.stamp)
-        if stamp and stamp == self._stamp:
-            return  # a driver that repeats its last reading has lost the robot
-        self._stamp, self._topic_heard_at = stamp, time.monotonic()
+        if self._pose_repeats.is_repeat(stamp):
+            return
+        self._topic_heard_at = time.monotonic()
         now = self._node.seconds()
         self.warning = _clock_warning(self._origins[0], stamp, now)
 
@@ -124,13 +127,12 @@ class PoseSource:
         # Odometry, which has the speed, is the better pose for as long as it comes.
         has_odometry = time.monotonic() - self._topic_heard_at <= self._timeout / 2
         if not has_odometry:
-            transforms.set_time(now)
+            self._note_time(transforms, now)
         if (found := transforms.latest(self._base_frame, frame)) is None:
             return
         stamp, position = seconds_from_ros(found.header.stamp), xyz(found.transform.translation)
-        if stamp and stamp == self._transform_stamp:
+        if self._transform_repeats.is_repeat(stamp):
             return
-        self._transform_stamp = stamp
         speed = self._speedometer.measure(stamp or now, position)
         if speed is not None and not has_odometry:
             self.warning = _clock_warning(transforms.topic, stamp, now)
@@ -140,10 +142,25 @@ class PoseSource:
     def _in_frame(self, pose: PoseMsg, now: float, source: str, target: str) -> PoseMsg:
         if source == target:
             return pose
-        if self._transforms is None:
+        if (transforms := self._transforms) is None:
             raise InputError(_NO_TF)
-        self._transforms.set_time(now)
-        return self._transforms.apply(pose, now, source, target)
+        self._note_time(transforms, now)
+        topic, timeout = transforms.topic, self._transform_timeout
+        if (found := transforms.latest(source, target)) is None:
+            raise InputError(f"no transform between them has come on {topic}")
+        # A static transform has no stamp, and never grows old.
+        if stamp := seconds_from_ros(found.header.stamp):
+            if now - stamp > timeout:
+                raise InputError(f"the transform on {topic} is over {timeout:g} s old")
+            if stamp - now > _FURTHEST_AHEAD:
+                raise InputError(f"the transform on {topic} is stamped by another clock")
+        return transformed(pose, found.transform)
+
+    def _note_time(self, transforms: "Transforms", now: float) -> None:
+        """When a simulation restarts, tf2 would ignore its transforms as old."""
+        if now < self._last_time - self._transform_timeout:
+            transforms.clear()
+        self._last_time = now
 
     @cached_property
     def _transforms(self) -> "Transforms | None":
@@ -152,7 +169,7 @@ class PoseSource:
             from mer_planner.ros.transforms import Transforms
         except ImportError:
             return None
-        return Transforms(self._node, self._transform_timeout)
+        return Transforms(self._node)
 
 
 def _clock_warning(topic: str, stamp: float, now: float) -> str:

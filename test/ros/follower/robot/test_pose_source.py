@@ -111,7 +111,7 @@ def test_a_look_up_does_not_lag_behind_transforms_that_are_waiting(stand_ins, gr
 
     from mer_planner.ros.transforms import Transforms
 
-    transforms, publisher = Transforms(graph.node, 1.0), graph.publisher(TFMessage, "tf", qos=100)
+    transforms, publisher = Transforms(graph.node), graph.publisher(TFMessage, "tf", qos=100)
     for second in range(1, 51):
         transform = odom_in_map((second, 0), yaw_to_ros(0))
         transform.header.stamp.sec = second
