@@ -1,4 +1,4 @@
-# For ros_gz_bridge. The ROS names are relative, so they fall into the namespace.
+# For ros_gz_bridge. The ROS names are relative, so they get the launch file's namespace.
 
 - ros_topic_name: clock
   gz_topic_name: /clock

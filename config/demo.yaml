@@ -1,4 +1,4 @@
-# What the demo changes in params.yaml. Vehicle, speed, start and battery follow the scenario.
+# The demo's overrides of params.yaml. Vehicle, speed, start and battery come from the scenario.
 
 /**/planner_node:
   ros__parameters:
@@ -12,7 +12,7 @@
   ros__parameters:
     use_sim_time: true
     autostart: true
-    journal: "off"                # a simulation begins afresh
+    journal: "off"                # a simulation never continues an earlier mission
     require_collect_data: true
     max_turn_rate: 2.0
 

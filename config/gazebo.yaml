@@ -1,4 +1,4 @@
-# What gazebo.launch.py changes in demo.yaml. Vehicle and speed follow from the scenario.
+# Overrides of demo.yaml for gazebo.launch.py. Vehicle and speed come from the scenario.
 
 /**/follower_node:
   ros__parameters:

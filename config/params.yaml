@@ -1,5 +1,5 @@
-# Every parameter of every node, at its default. Those in comments are unset by default.
-# Metres, seconds, radians and joules.
+# Every parameter of every node, with its default. Commented-out ones are unset by default.
+# Units are metres, seconds, radians and joules.
 
 /**/planner_node:
   ros__parameters:
@@ -7,9 +7,9 @@
     # time_limit: 2.0
     # iteration_limit: 100000
     seed: 0
-    quiet_time: 0.03              # without a change, before planning begins
+    quiet_time: 0.03              # plan when the input has not changed for this long
     default_margin: 0.0           # if the robot has no margin
-    # Each of these overrides what comes with the sensors.
+    # Each of these overrides the value in the sensor messages.
     # sensor_weight: 1.0
     # objective: time             # or energy
     # robot:
@@ -28,24 +28,24 @@
 /**/follower_node:
   ros__parameters:
     # The mission
-    autostart: false              # true drives as soon as there is a route
-    tolerance: 0.0                # 0 takes the route's margin
+    autostart: false              # true: drive as soon as there is a route
+    tolerance: 0.0                # allowed distance from a stop; 0: the route's margin
     still_speed: 0.05             # collection begins below this speed
-    require_collect_data: false   # true does not move before a radio driver is there
-    collect_timeout: 10.0         # on top of the stop's dwell
-    collect_attempts: 3           # from one point
+    require_collect_data: false   # true: do not move until a radio driver is running
+    collect_timeout: 10.0         # wait this long for the radio, plus the stop's dwell
+    collect_attempts: 3           # tries for a sensor from one point
     alternative_stops: 4          # other points to try when a stop cannot be reached
-    retry_rounds: 1               # more visits to missed sensors before going home
-    stop_on_failure: false        # true ends the mission at the first missed sensor
+    retry_rounds: 1               # more visits to missed sensors before returning to the base
+    stop_on_failure: false        # true: end the mission at the first missed sensor
     replan_timeout: 30.0
-    dwell: 0.0                    # at each pose of a plain path
+    dwell: 0.0                    # wait this long at each pose of a nav_msgs/Path
     # journal: mission.jsonl      # unset: a file under ROS_HOME; "off": none
-    in_fleet: false               # true: the planner and the sensors are one namespace up
+    in_fleet: false               # true: the planner and the sensors are in the parent namespace
     # The battery
     charged_share: 0.99           # how full battery_state must be for the next trip
-    battery_timeout: 10.0         # without a battery_state, before the robot turns home
+    battery_timeout: 10.0         # return to the base after this long without a battery_state
     # The pose
-    pose_source: auto             # odom, and with Nav2 also tf. Or odom, tf, pose, pose_with_covariance
+    pose_source: auto             # odom, plus tf with Nav2. Or odom, tf, pose, pose_with_covariance
     base_frame: base_link         # the robot's frame, in tf and in a TwistStamped
     pose_timeout: 0.5
     transform_timeout: 1.0
@@ -57,17 +57,17 @@
     max_acceleration: 0.5
     max_turn_rate: 1.0
     max_turn_acceleration: 3.0
-    progress_timeout: 10.0        # without progress, before a point is given up
+    progress_timeout: 10.0        # give up a point after this long without progress
     enable_stamped_cmd_vel: false
     # With driver nav2
     nav2_goal_tolerance: 0.25     # the xy_goal_tolerance that Nav2 runs with
-    nav2_timeout: 10.0            # of silence on a goal, before it is sent again
+    nav2_timeout: 10.0            # send a goal again after this long without feedback
 
 # /**/scenario_node:
 #   ros__parameters:
 #     scenario: field.yaml        # required
-#     radius: 3.0                 # for sensors that have no set
-#     # Every other flag with which `mer plan` reads a file is a parameter too, such as:
+#     radius: 3.0                 # radio range of sensors that have no communication set
+#     # Every other input flag of `mer plan` is a parameter too, such as:
 #     origin: [47.37, 8.54]
 #     data_bytes: 100000
 
@@ -86,22 +86,22 @@
     seed: 0
     position_noise: 0.0           # standard deviations of odom
     yaw_noise: 0.0
-    slip: 0.0                     # the largest share of its motion that a wheel loses
-    drop_rate: 0.0                # the share of transfers that break off
+    slip: 0.0                     # the largest fraction of its motion that a wheel loses
+    drop_rate: 0.0                # the fraction of data transfers that fail
     in_fleet: false
     # battery: 5000.0             # unset: none, and no battery_state
     # charge: 4000.0              # unset: full
     # base: [0.0, 0.0]            # where it recharges; unset: its start
     energy_per_meter: 1.0
-    idle_power: 0.0               # while a sensor sends
-    drain_factor: 1.0             # above 1, it is thirstier than planned
+    idle_power: 0.0               # watts used while a sensor sends
+    drain_factor: 1.0             # above 1, the robot uses more energy than planned
     recharge_time: 10.0           # from empty to full
 
 /**/radio_simulator_node:
   ros__parameters:
     vehicle: rover
     seed: 0
-    still_speed: 0.1              # a transfer breaks off above this speed
+    still_speed: 0.1              # a data transfer fails above this speed
     drop_rate: 0.0
 
 /**/operator_node:
