@@ -12,7 +12,7 @@ from rich.progress import BarColumn, Progress, TextColumn
 from rich.text import Text
 
 from mer_planner.model import InputError, PlanningError
-from mer_planner.report.wording import figure_of
+from mer_planner.report.formatting import format_number
 
 BAD_INPUT, FAILED = 2, 1
 
@@ -53,7 +53,7 @@ def planning(source: Path) -> Iterator[Callable[[float, float], None]]:
     task = bar.add_task("", total=None)
 
     def show(done: float, energy: float) -> None:
-        bar.update(task, total=1, completed=done, description=f"{figure_of(energy)} J")
+        bar.update(task, total=1, completed=done, description=f"{format_number(energy)} J")
 
     try:
         with bar:

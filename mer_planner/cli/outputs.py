@@ -16,7 +16,8 @@ from mer_planner.formats.files import (
 )
 from mer_planner.mission import read_journal
 from mer_planner.model import InputError, Route, Scenario
-from mer_planner.report.plot import PLOT_EXTENSIONS
+from mer_planner.model.scenario import check_ids
+from mer_planner.report.files import PLOT_EXTENSIONS
 
 _BASELINES = ("tsp", "tspn", "three-step")
 _MOST_FOR_BASELINES = 5000  # sensors; the paper's methods have no time limit
@@ -79,12 +80,12 @@ class RouteWriter:
 def driven_in(journal: Path, scenario: Scenario) -> report.Driven:
     """Read how a mission went."""
     record = read_journal(journal)
-    progress, known = record.progress, {sensor.id for sensor in scenario.sensors}
+    progress = record.progress
     if progress.route.frame != scenario.frame:
         frames = f"{progress.route.frame!r}, but the scenario is in {scenario.frame!r}"
         raise InputError(f"{journal}: the mission was in frame {frames}")
-    for name in sorted(progress.outcomes.keys() - known):
-        raise InputError(f"{journal}: sensor {name!r} is not in the scenario")
+    with naming(journal):
+        check_ids(scenario, sorted(progress.outcomes))
     outcomes = list(progress.outcomes.values())
     return report.Driven(record.track, outcomes, record.seconds, progress.state.name.lower())
 

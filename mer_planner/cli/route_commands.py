@@ -76,8 +76,8 @@ def plan(
             summary.print_route(scenario, route, seconds)
         files = writer.write(scenario, route, announce=not as_json)
         if as_json:
-            facts = summary.describe(scenario, route)
-            summary.print_json(facts | {"seconds": seconds, "files": list(map(str, files))})
+            described = summary.describe(scenario, route)
+            summary.print_json(described | {"seconds": seconds, "files": list(map(str, files))})
 
 
 @reads_input
@@ -129,7 +129,7 @@ def tradeoff(
     from mer_planner.formats.files import load_scenario
     from mer_planner.formats.overrides import numbers_in
     from mer_planner.planning.tradeoff import trade_off
-    from mer_planner.report.plot import PLOT_EXTENSIONS
+    from mer_planner.report.files import PLOT_EXTENSIONS
 
     with console.reporting():
         check_outputs(outputs or [], PLOT_EXTENSIONS, source)

@@ -8,7 +8,7 @@ from rich.table import Table
 
 from mer_planner.cli.summary import stop_count
 from mer_planner.model import Route
-from mer_planner.report.wording import figure_of
+from mer_planner.report.formatting import format_number
 
 
 def print_comparison(answers: Mapping[str, Route | str]) -> None:
@@ -20,8 +20,8 @@ def print_comparison(answers: Mapping[str, Route | str]) -> None:
     for method, route in routes.items():
         is_best = route.cost == best
         above = "best" if is_best else f"{route.cost / best - 1:.1%}" if best else "-"
-        cells = (method, f"{stop_count(route):,}", *map(figure_of, columns[method].values()), above)
-        table.add_row(*cells, style="bold" if is_best else None)
+        cells = [f"{stop_count(route):,}", *map(format_number, columns[method].values()), above]
+        table.add_row(method, *cells, style="bold" if is_best else None)
     Console().print(table)
     for reason in answers.values():
         if isinstance(reason, str):
@@ -34,7 +34,7 @@ def print_tradeoff(routes: Sequence[Route]) -> None:
     for route in routes:
         energy, worst = route.energy, max(route.sensor_energy.values())
         figures = (route.length, energy.motion + energy.idle, energy.transmission, worst)
-        table.add_row(f"{route.sensor_weight:g}", *map(figure_of, figures))
+        table.add_row(f"{route.sensor_weight:g}", *map(format_number, figures))
     Console().print(table)
 
 

@@ -13,19 +13,19 @@ _PATH_FAULTS = (FileNotFoundError, IsADirectoryError, NotADirectoryError, Permis
 def replace_file(path: Path, content: str | bytes) -> None:
     """Create or replace a file in one step. Text is written as UTF-8."""
     target = path.resolve()  # write through a link instead of replacing it
-    draft = target.with_name(f".mer-{secrets.token_hex(8)}.tmp")
+    temporary = target.with_name(f".mer-{secrets.token_hex(8)}.tmp")
     try:
-        file = draft.open("xb")
+        file = temporary.open("xb")
         try:
             with file:
                 file.write(content.encode() if isinstance(content, str) else content)
                 file.flush()
                 os.fsync(file.fileno())
             if target.is_file():
-                shutil.copymode(target, draft)
-            draft.replace(target)
+                shutil.copymode(target, temporary)
+            temporary.replace(target)
         finally:
-            draft.unlink(missing_ok=True)
+            temporary.unlink(missing_ok=True)
     except _PATH_FAULTS as error:
         raise InputError(f"cannot write it: {error.strerror}") from None
     _sync_folder(target.parent)

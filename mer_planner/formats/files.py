@@ -33,10 +33,10 @@ def load_scenario(path: str | PathLike[str], **options: Any) -> Scenario:
     `start=(0, 0)`. `radius` gives a ball to sensors that have no set.
     """
     overrides = Overrides(options)
-    reading = overrides.reading
-    ball = None if reading.radius is None else Ball(reading.radius)
+    read_options = overrides.read_options
+    ball = None if read_options.radius is None else Ball(read_options.radius)
     with naming(path) as file:
-        source = READERS[extension(file, READERS)](file, reading)
+        source = READERS[extension(file, READERS)](file, read_options)
         return scenario_from_document(overrides.applied(source), ball, overrides.defaults)
 
 

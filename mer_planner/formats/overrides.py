@@ -7,7 +7,7 @@ from typing import Any
 
 from mer_planner.formats.documents import Document
 from mer_planner.formats.options import OPTIONS, Part
-from mer_planner.formats.readers import Reading, Source
+from mer_planner.formats.readers import ReadOptions, Source
 from mer_planner.model import InputError, Origin
 from mer_planner.model.values import metres, number, vector
 
@@ -24,12 +24,12 @@ class Overrides:
         }
 
     @property
-    def reading(self) -> Reading:
+    def read_options(self) -> ReadOptions:
         """How to read the file."""
-        reading = Reading(**self._part("reading"))
-        if reading.radius is not None:
-            metres("radius", reading.radius, 0)
-        return replace(reading, origin=reading.origin and _origin(reading.origin))
+        read_options = ReadOptions(**self._part("reading"))
+        if read_options.radius is not None:
+            metres("radius", read_options.radius, 0)
+        return replace(read_options, origin=read_options.origin and _origin(read_options.origin))
 
     @property
     def defaults(self) -> Document:
@@ -41,7 +41,7 @@ class Overrides:
         document, robot = source.document | self._part("scenario"), self._part("robot")
         for key in robot.keys() & {"start", "end"}:
             robot[key] = source.to_local(vector(key, robot[key]))
-        if origin := self.reading.origin:
+        if origin := self.read_options.origin:
             document["origin"] = asdict(origin)
         shared, members = document.get("robot") or {}, document.get("robots")
         if isinstance(shared, list) and members is None:

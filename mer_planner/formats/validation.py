@@ -132,6 +132,6 @@ def _show(value: object) -> str:
     """Quote a value briefly, however large it is."""
     if value is None:
         return "empty"
-    brief = reprlib.Repr()
-    brief.maxlevel = 2
-    return brief.repr(value) if isinstance(value, str) else brief.repr(value).replace("'", "")
+    short = reprlib.Repr()
+    short.maxlevel = 2
+    return short.repr(value) if isinstance(value, str) else short.repr(value).replace("'", "")

@@ -50,22 +50,22 @@ def half_space(normal: Point, distance: float) -> Bound:
 def shrink(bound: Bound, margin: float, *, horizontally: bool) -> list[Bound]:
     """Keep a margin inside any bound, for shapes that have no formula for it.
 
-    The bound must hold at each corner of a polytope drawn around the margin's disc or ball. That
+    The bound must hold at each vertex of a polytope drawn around the margin's disc or ball. That
     errs on the safe side, by at most 1% of the margin in a plane and 6% in space.
     """
     if margin == 0:
         return [bound]
-    centres = np.array(bound.centre) - margin * _corners_around_unit_ball(horizontally)
+    centres = np.array(bound.centre) - margin * _vertices_around_unit_ball(horizontally)
     return [bound._replace(centre=(x, y, z)) for x, y, z in centres.tolist()]
 
 
 @cache
-def _corners_around_unit_ball(horizontally: bool) -> Floats:
+def _vertices_around_unit_ball(horizontally: bool) -> Floats:
     from scipy.spatial import ConvexHull
 
-    corners = directions(24, horizontal=True) if horizontally else directions(72, horizontal=False)
-    hull = ConvexHull(corners[:, :2] if horizontally else corners)
-    return corners / float(-hull.equations[:, -1].max())
+    vertices = directions(24, horizontal=True) if horizontally else directions(72, horizontal=False)
+    hull = ConvexHull(vertices[:, :2] if horizontally else vertices)
+    return vertices / float(-hull.equations[:, -1].max())
 
 
 def directions(count: int, *, horizontal: bool) -> Floats:

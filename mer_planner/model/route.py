@@ -100,7 +100,7 @@ class Route:
         """Work out the energy of `tours` from their stops alone."""
         robots, weight = scenario.fleet, scenario.sensor_weight
         tours = tuple(_completed(Tour.through(t.stops, t.robot), robots[t.robot]) for t in tours)
-        sensor_energy = sensor_energies(scenario, tours)
+        sensor_energy = sensor_energies(scenario, stop_positions(tours))
         work = [(robots[tour.robot], tour.length, tour.dwell) for tour in tours]
         energy = energy_of(work, sum(sensor_energy.values(), 0.0))
         return cls(
@@ -157,12 +157,12 @@ def weighted(energy: Energy, sensor_weight: float) -> Energy:
     return replace(energy, transmission=transmission, total=total)
 
 
-def sensor_energies(scenario: Scenario, tours: Iterable[Tour]) -> dict[str, float]:
-    """Work out the joules of each sensor that is served, by id."""
+def sensor_energies(scenario: Scenario, positions: Mapping[str, Point]) -> dict[str, float]:
+    """Work out the joules of each sensor that is served, from where the robot stands for it."""
     sensors = {sensor.id: sensor for sensor in scenario.sensors}
     return {
         name: sensors[name].radio.energy(math.dist(sensors[name].point, position))
-        for name, position in stop_positions(tours).items()
+        for name, position in positions.items()
         if name in sensors
     }
 
@@ -177,7 +177,7 @@ def completed(route: Route, scenario: Scenario) -> Route:
     robots = route.robots or scenario.fleet
     if (needed := max(route.trips, default=0) + 1) > len(robots):
         raise InputError(f"the route is for {needed} robots, but the scenario has {len(robots)}")
-    energies = sensor_energies(scenario, route.tours)
+    energies = sensor_energies(scenario, stop_positions(route.tours))
     served = (sensor.id for sensor in scenario.sensors if sensor.id in energies)
     return replace(
         route,

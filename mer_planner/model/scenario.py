@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -99,6 +99,14 @@ class Scenario:
         """The z of every stop, if they all have the same one."""
         low, high = self.altitude_band
         return low if low == high else None
+
+
+def check_ids(scenario: Scenario, sensor_ids: Iterable[str]) -> None:
+    """Refuse the first id that no sensor has."""
+    known = {sensor.id for sensor in scenario.sensors}
+    for name in sensor_ids:
+        if name not in known:
+            raise InputError(f"sensor {name!r} is not in the scenario")
 
 
 def rest_of(

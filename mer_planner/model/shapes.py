@@ -20,7 +20,7 @@ def triangles(
 ) -> Floats:
     """Cover a set's surface with triangles that face outwards, relative to the sensor.
 
-    The result has the shape (triangles, 3 corners, xyz). A footprint has no top or bottom, so it
+    The result has the shape (triangles, 3 vertices, xyz). A footprint has no top or bottom, so it
     is drawn between `footprint_heights`.
     """
     if not shape.reach:
@@ -103,14 +103,14 @@ def _cone(cone: Cone, resolution: int) -> Floats:
     angles = (half_angle * ring / rings for ring in range(rings + 1))
     profile = np.array([*((math.cos(angle), math.sin(angle)) for angle in angles), (0, 0)])
     frame = cone.radius * _frame(*cone.axis)
-    spokes = _circle(resolution) @ frame[1:]
-    points = profile[:, :1, None] * frame[0] + profile[:, 1:, None] * spokes
+    radials = _circle(resolution) @ frame[1:]
+    points = profile[:, :1, None] * frame[0] + profile[:, 1:, None] * radials
     return np.asarray(points.reshape(-1, 3)[_bands(rings + 1, resolution)])
 
 
 @cache
 def _bands(count: int, resolution: int) -> NDArray[np.intp]:
-    """Number the corners of the triangles between rings, of which the first and last are points."""
+    """Number the vertices of the triangles between rings. The first and last rings are points."""
     here = np.arange(count * resolution).reshape(count, resolution)
     beside = np.roll(here, -1, axis=1)
     widening = np.stack([here, here + resolution, beside + resolution], axis=-1)[:-1]
@@ -149,8 +149,8 @@ def _cut(points: Floats, height: float) -> Floats:
     if len(points) < 4 or not np.ptp(points, axis=0).any():
         starts, ends = points, np.roll(points, 1, axis=0)
     else:
-        corners = points[ConvexHull(points, qhull_options="QJ").simplices]
-        starts, ends = corners.reshape(-1, 3), np.roll(corners, 1, axis=1).reshape(-1, 3)
+        vertices = points[ConvexHull(points, qhull_options="QJ").simplices]
+        starts, ends = vertices.reshape(-1, 3), np.roll(vertices, 1, axis=1).reshape(-1, 3)
     crossing = (starts[:, 2] - height) * (ends[:, 2] - height) < 0
     starts, spans = starts[crossing], (ends - starts)[crossing]
     crossings = starts + spans * (height - starts[:, 2:]) / spans[:, 2:]

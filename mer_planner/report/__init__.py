@@ -1,7 +1,6 @@
 """Pictures of a route, and the HTML report."""
 
-from mer_planner.report.document import save_report
 from mer_planner.report.driven import Driven
-from mer_planner.report.plot import save_plot, save_tradeoff
+from mer_planner.report.files import save_plot, save_report, save_tradeoff
 
 __all__ = ["Driven", "save_plot", "save_report", "save_tradeoff"]

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mer_planner.model import Energy, Route, Scenario
-from mer_planner.model.route import energy_of
+from mer_planner.model.route import energy_of, sensor_energies
 from mer_planner.model.values import Point
 
 
@@ -68,9 +68,5 @@ class Driven:
         robot = (route.robots or scenario.fleet)[self.robot(route)]
         stood = {each.sensor_id: each.position for each in self.outcomes if each.collected}
         dwell = math.fsum(stop.dwell for stop in route.stops if stood.keys() & stop.sensors)
-        transmission = math.fsum(
-            sensor.radio.energy(math.dist(sensor.point, stood[sensor.id]))
-            for sensor in scenario.sensors
-            if sensor.id in stood
-        )
+        transmission = math.fsum(sensor_energies(scenario, stood).values())
         return energy_of([(robot, self.length, dwell)], transmission)

@@ -1,4 +1,4 @@
-"""Draws a scene with matplotlib. Pyplot is not used, so no display is needed."""
+"""Draws a route with matplotlib. Pyplot is not used, so no display is needed."""
 
 import math
 from io import BytesIO
@@ -18,10 +18,10 @@ from matplotlib.transforms import Affine2D
 
 from mer_planner.model.bounds import Floats
 from mer_planner.model.route import stop_positions
-from mer_planner.report.scene import Scene
-from mer_planner.report.trips import INK, TOUR_COLOURS, colour_of
+from mer_planner.report.formatting import counted, quantity
+from mer_planner.report.plot_data import PlotData
+from mer_planner.report.trip_lines import INK, TOUR_COLOURS, colour_of
 from mer_planner.report.views import GRID_COLOUR, MUTED, SET_COLOUR, FlatView, SpaceView
-from mer_planner.report.wording import counted, quantity
 
 View = FlatView | SpaceView
 
@@ -47,20 +47,20 @@ _MOST_LABELS = 24
 _MOST_BADGES = 60
 
 
-def render(scene: Scene, file_format: str) -> bytes:
-    """Draw the scene."""
-    count = len(scene.scenario.sensors)
+def render(plot: PlotData, file_format: str) -> bytes:
+    """Draw the route and its sensors."""
+    count = len(plot.scenario.sensors)
     # Marks shrink as the field fills, down to what a pixel can still show.
     scale = float(np.clip((40 / count) ** 0.33, 0.17, 1))
     with matplotlib.rc_context(STYLE):
         layout = ConstrainedLayoutEngine(w_pad=0.15, h_pad=0.1)
-        figure = Figure(figsize=(9, _page_height(scene)), layout=layout)
-        view = (FlatView if scene.is_flat else SpaceView)(figure, scene, scale)
-        _draw_sensors(view, scene, scale)
-        _draw_route(view, scene, scale)
-        _draw_outcome(view, scene, scale)
-        _write_title(figure, view, scene)
-        _write_legend(figure, view, scene)
+        figure = Figure(figsize=(9, _page_height(plot)), layout=layout)
+        view = (FlatView if plot.is_flat else SpaceView)(figure, plot, scale)
+        _draw_sensors(view, plot, scale)
+        _draw_route(view, plot, scale)
+        _draw_outcome(view, plot, scale)
+        _write_title(figure, view, plot)
+        _write_legend(figure, view, plot)
         return encoded(figure, file_format, dpi=160 if count < 1000 else 280)
 
 
@@ -72,13 +72,11 @@ def encoded(figure: Figure, file_format: str, dpi: int) -> bytes:
     return file.getvalue()
 
 
-def _page_height(scene: Scene) -> float:
-    if not scene.is_flat:
+def _page_height(plot: PlotData) -> float:
+    if not plot.is_flat:
         return 8.0
-    reach = np.median([sensor.communication_set.reach for sensor in scene.scenario.sensors])
-    width, depth, _ = (
-        np.ptp(np.vstack([scene.scenario.positions, *scene.tours]), axis=0) + 2 * reach
-    )
+    reach = np.median([sensor.communication_set.reach for sensor in plot.scenario.sensors])
+    width, depth, _ = np.ptp(np.vstack([plot.scenario.positions, *plot.tours]), axis=0) + 2 * reach
     return 1.5 + 8 * float(np.clip(depth / width if width else 1, 0.35, 0.95))
 
 
@@ -91,21 +89,21 @@ def _marks(view: View, points: Floats, label: str, marker: object, **style: Any)
     _line(view, points, label, linestyle="none", marker=marker, **style)
 
 
-def _draw_sensors(view: View, scene: Scene, scale: float) -> None:
-    if len(scene.links):
+def _draw_sensors(view: View, plot: PlotData, scale: float) -> None:
+    if len(plot.links):
         view.segments(
-            scene.links, color=SENSOR_COLOUR, linewidth=scale, linestyle=(0, (1.5, 1.5)), zorder=3
+            plot.links, color=SENSOR_COLOUR, linewidth=scale, linestyle=(0, (1.5, 1.5)), zorder=3
         )
-    positions = scene.scenario.positions
+    positions = plot.scenario.positions
     _marks(view, positions, "sensor", "^", ms=6.5 * scale, mew=0, color=SENSOR_COLOUR, zorder=6)
     if len(positions) <= _MOST_LABELS:
         page = view.on_page(positions)
         room = 0.02 * np.ptp(page, axis=0).max()
-        stop_of = stop_positions(scene.route.tours)
-        stops = np.array([stop_of.get(s.id, s.point) for s in scene.scenario.sensors])
+        stop_of = stop_positions(plot.route.tours)
+        stops = np.array([stop_of.get(s.id, s.point) for s in plot.scenario.sensors])
         away_from_stop = page - view.on_page(stops)
-        for index, sensor in enumerate(scene.scenario.sensors):
-            # One label in a huddle can be read, and several cannot.
+        for index, sensor in enumerate(plot.scenario.sensors):
+            # One label in a cluster can be read, and several cannot.
             if (np.linalg.norm(page[:index] - page[index], axis=1) > room).all():
                 _label(view, sensor.point[: view.dimension], sensor.id, away_from_stop[index])
 
@@ -117,19 +115,19 @@ def _label(view: View, point: tuple[float, ...], text: str, side: Floats) -> Non
     label.set(in_layout=False, path_effects=[withStroke(linewidth=2, foreground="#ffffffb0")])
 
 
-def _draw_route(view: View, scene: Scene, scale: float) -> None:
-    for trip in scene.trips:
+def _draw_route(view: View, plot: PlotData, scale: float) -> None:
+    for trip in plot.trips:
         line = {"color": trip.colour, "linewidth": 1.9 * scale, "dashes": trip.dashes}
         _line(view, trip.points, "_trip", zorder=4, **line)
         arrows = {"color": trip.colour, "ms": 10.5 * max(scale, 0.5)}
-        _draw_arrows(view, trip.points, scene.route.length, **arrows)
+        _draw_arrows(view, trip.points, plot.route.length, **arrows)
         ring = {"mfc": "white", "mec": trip.colour, "mew": 1.4 * scale}
         _marks(view, trip.stops, "stop", "o", ms=5.5 * scale, zorder=5, **ring)
-        if scene.has_recharges and len(scene.trips) <= _MOST_BADGES:
+        if plot.has_recharges and len(plot.trips) <= _MOST_BADGES:
             badge = view.axes.text(*trip.far_point[: view.dimension], str(trip.number), zorder=8)
             badge.set(size=8, weight="bold", color="white", ha="center", va="center_baseline")
             badge.set_bbox({"boxstyle": "circle,pad=0.25", "fc": trip.colour, "ec": "white"})
-    for base in scene.bases:
+    for base in plot.bases:
         marker, size = ("D", 9) if base.kind == "end" else ("s", 10)
         style = {"color": base.colour, "mec": "white", "mew": 1.2, "ms": size, "zorder": 7}
         _marks(view, np.array([base.point]), base.kind, marker, **style)
@@ -151,20 +149,20 @@ def _draw_arrows(view: View, tour: Floats, route_length: float, **style: Any) ->
             _marks(view, middle, "_arrow", head, mew=0, zorder=4, **style)
 
 
-def _draw_outcome(view: View, scene: Scene, scale: float) -> None:
+def _draw_outcome(view: View, plot: PlotData, scale: float) -> None:
     # Wide and beneath the route, so that both show where they agree.
     band = {"linewidth": 5.5 * scale, "alpha": 0.75, "solid_capstyle": "round", "zorder": 2}
-    _line(view, scene.track, "driven track", color=TRACK_COLOUR, **band)
+    _line(view, plot.track, "driven track", color=TRACK_COLOUR, **band)
     cross = {"color": MISSED_COLOUR, "mec": "white", "mew": 0.8, "zorder": 8}
-    _marks(view, scene.missed, "missed", "X", ms=11 * max(scale, 0.6), **cross)
+    _marks(view, plot.missed, "missed", "X", ms=11 * max(scale, 0.6), **cross)
 
 
-def _write_title(figure: Figure, view: View, scene: Scene) -> None:
-    route, energy = scene.route, scene.route.energy
+def _write_title(figure: Figure, view: View, plot: PlotData) -> None:
+    route, energy = plot.route, plot.route.energy
     facts = [
-        counted(len(scene.scenario.sensors), "sensor"),
-        counted(len(scene.stops), "stop"),
-        *([counted(len(scene.trips), "trip")] if len(scene.trips) > 1 else []),
+        counted(len(plot.scenario.sensors), "sensor"),
+        counted(len(plot.stops), "stop"),
+        *([counted(len(plot.trips), "trip")] if len(plot.trips) > 1 else []),
         quantity(route.length, "m"),
         f"motion {quantity(energy.motion, 'J')}",
         *([f"idle {quantity(energy.idle, 'J')}"] if energy.idle else []),
@@ -175,17 +173,17 @@ def _write_title(figure: Figure, view: View, scene: Scene) -> None:
     view.axes.set_title("  ·  ".join(facts), size=10, color=MUTED, pad=8)
 
 
-def _write_legend(figure: Figure, view: View, scene: Scene) -> None:
+def _write_legend(figure: Figure, view: View, plot: PlotData) -> None:
     fill, rim = to_rgba(SET_COLOUR, 0.15), to_rgba(SET_COLOUR, 0.55)
     handles, labels = view.axes.get_legend_handles_labels()
     entries = {
-        scene.set_label: Patch(facecolor=fill, edgecolor=rim),
+        plot.set_label: Patch(facecolor=fill, edgecolor=rim),
         "link": Line2D([], [], color=SENSOR_COLOUR, linestyle=(0, (1.5, 1.5))),
     }
     for label, handle in zip(labels, handles, strict=True):
         entries.setdefault(label, handle)
     # A list, because a robot may be called "base".
-    keys = [*entries.items(), *_route_keys(scene)]
+    keys = [*entries.items(), *_route_keys(plot)]
     legend = figure.legend(
         [handle for _, handle in keys],
         [label for label, _ in keys],
@@ -205,11 +203,11 @@ def _write_legend(figure: Figure, view: View, scene: Scene) -> None:
             line.set_markerfacecolor(INK)
 
 
-def _route_keys(scene: Scene) -> list[tuple[str, Line2D]]:
+def _route_keys(plot: PlotData) -> list[tuple[str, Line2D]]:
     """Name each colour of the route, as far as the colours differ."""
-    is_fleet = len(robots := scene.route.robots) > 1
-    names = [str(robot.name) for robot in robots] if is_fleet else [t.label for t in scene.trips]
-    colours = {name: colour_of(place) for place, name in enumerate(names)}
+    is_fleet = len(robots := plot.route.robots) > 1
+    names = [str(robot.name) for robot in robots] if is_fleet else [t.label for t in plot.trips]
+    colours = {name: colour_of(index) for index, name in enumerate(names)}
     if len(colours) > len(TOUR_COLOURS):
         colours = {"robots" if is_fleet else "trips": TOUR_COLOURS[0]}
     return [(name, Line2D([], [], color=colour, lw=1.9)) for name, colour in colours.items()]

@@ -12,14 +12,14 @@ import jinja2
 
 from mer_planner.model import Energy, Route
 from mer_planner.model.route import energy_of, weighted
-from mer_planner.report.drawing import Drawing
 from mer_planner.report.driven import Driven
-from mer_planner.report.scene import Scene
-from mer_planner.report.trips import colour_of
-from mer_planner.report.wording import clock, counted, figure_of, quantity
+from mer_planner.report.formatting import counted, format_duration, format_number, quantity
+from mer_planner.report.map_data import MapData
+from mer_planner.report.plot_data import PlotData
+from mer_planner.report.trip_lines import colour_of
 
 _METHOD_TITLES = {"tsp": "TSP", "tspn": "TSPN", "three-step": "Three steps"}
-_SCRIPTS = ("camera.js", "pen.js", "grid.js", "painter.js", "details.js", "controls.js")
+_SCRIPTS = ("camera.js", "canvas.js", "grid.js", "draw.js", "details.js", "controls.js")
 _MOST_DRAINED = 8
 _MOST_ROWS = 500
 
@@ -32,26 +32,24 @@ class Bar(NamedTuple):
     saving: float | None
 
 
-def render(scene: Scene, baselines: Mapping[str, Route | str], mission: Driven | None) -> bytes:
+def render(plot: PlotData, baselines: Mapping[str, Route | str], mission: Driven | None) -> bytes:
     """Make the page."""
-    script = "\n".join(map(_asset, _SCRIPTS))
-    titled = {_METHOD_TITLES.get(method, method): route for method, route in baselines.items()}
-    rivals = {title: route.energy for title, route in titled.items() if isinstance(route, Route)}
+    route, script = plot.route, "\n".join(map(_asset, _SCRIPTS))
+    titled = {_METHOD_TITLES.get(method, method): other for method, other in baselines.items()}
+    others = {title: other.energy for title, other in titled.items() if isinstance(other, Route)}
     template = _environment().get_template("page.html")
     page = template.render(
-        scene=scene,
-        route=scene.route,
-        scenario=scene.scenario,
-        place_of={sensor.id: place for place, sensor in enumerate(scene.scenario.sensors)},
-        drawing=Drawing(scene, mission),
-        joules=_bars(scene.route, rivals, 1.0),
-        costs=_bars(scene.route, rivals, scene.route.sensor_weight),
+        plot=plot,
+        route=route,
+        scenario=plot.scenario,
+        index_of={sensor.id: index for index, sensor in enumerate(plot.scenario.sensors)},
+        map_data=MapData(plot, mission),
+        joules=_bars(route, others, 1.0),
+        costs=_bars(route, others, route.sensor_weight),
         absent={title: reason for title, reason in titled.items() if isinstance(reason, str)},
-        drained=heapq.nlargest(
-            _MOST_DRAINED, scene.route.sensor_energy.items(), lambda item: item[1]
-        ),
+        drained=heapq.nlargest(_MOST_DRAINED, route.sensor_energy.items(), lambda item: item[1]),
         mission=mission,
-        review=mission and _review(scene, mission),
+        comparison=mission and _planned_and_driven(plot, mission),
         most_rows=_MOST_ROWS,
         style=_asset("page.css"),
         script=script,
@@ -78,9 +76,9 @@ def _environment() -> jinja2.Environment:
         joules=lambda value, like=None: _unbroken(quantity(value, "J", like)),
         metres=lambda value: _unbroken(quantity(value, "m")),
         percent_of=lambda part, whole: round(100 * part / whole, 2) if whole else 0,
-        clock=clock,
+        duration=format_duration,
         counted=counted,
-        figure=figure_of,
+        number=format_number,
     )
     return environment
 
@@ -89,31 +87,31 @@ def _unbroken(text: str) -> str:
     return text.replace(" ", "\N{NO-BREAK SPACE}")
 
 
-def _bars(route: Route, rivals: Mapping[str, Energy], weight: float) -> list[Bar]:
+def _bars(route: Route, others: Mapping[str, Energy], weight: float) -> list[Bar]:
     def bar(title: str, energy: Energy, ours: float | None = None) -> Bar:
         cost = weighted(energy, weight)
         return Bar(title, cost, 1 - ours / cost.total if ours is not None and cost.total else None)
 
     first = bar("This route", route.energy)
-    return [first, *(bar(title, energy, first.energy.total) for title, energy in rivals.items())]
+    return [first, *(bar(title, energy, first.energy.total) for title, energy in others.items())]
 
 
-def _review(scene: Scene, mission: Driven) -> dict[str, Any]:
+def _planned_and_driven(plot: PlotData, mission: Driven) -> dict[str, Any]:
     """Set a mission against the part of the plan that was its robot's."""
-    place = mission.robot(scene.route)
-    robot = scene.route.robots[place]
-    trips = [trip for trip in scene.trips if trip.tour.robot == place]
+    index = mission.robot(plot.route)
+    robot = plot.route.robots[index]
+    trips = [trip for trip in plot.trips if trip.tour.robot == index]
     sensors = [name for trip in trips for stop in trip.tour.stops for name in stop.sensors]
     length = sum(trip.tour.length for trip in trips)
     dwell = sum(trip.tour.dwell for trip in trips)
-    transmission = math.fsum(scene.route.sensor_energy[name] for name in sensors)
+    transmission = math.fsum(plot.route.sensor_energy[name] for name in sensors)
     tried = {outcome.sensor_id for outcome in mission.outcomes}
     return {
         "robot": robot,
         "length": length,
         "duration": sum(trip.tour.duration or 0 for trip in trips),
         "planned": energy_of([(robot, length, dwell)], transmission),
-        "spent": mission.energy(scene.scenario, scene.route),
+        "spent": mission.energy(plot.scenario, plot.route),
         "collected": [outcome for outcome in mission.outcomes if outcome.collected],
         "missed": [outcome for outcome in mission.outcomes if not outcome.collected],
         "unreached": [name for name in sensors if name not in tried],

@@ -12,9 +12,9 @@ from matplotlib.ticker import FuncFormatter, NullFormatter
 from mer_planner.model import Route
 from mer_planner.model.bounds import Floats
 from mer_planner.report.figure import STYLE, encoded
-from mer_planner.report.trips import TOUR_COLOURS
+from mer_planner.report.formatting import format_number, prefix_for, quantity
+from mer_planner.report.trip_lines import TOUR_COLOURS
 from mer_planner.report.views import GRID_COLOUR, MUTED
-from mer_planner.report.wording import figure_of, prefix_for, quantity
 
 _COLOUR, CHOSEN_COLOUR = TOUR_COLOURS[:2]
 # Points closer than this share of the axes get one label between them.
@@ -37,7 +37,8 @@ def render(routes: Sequence[Route], chosen: float | None, file_format: str) -> b
         axes.plot(*points.T, "-o", color=_COLOUR, mfc="white", mew=1.6, linewidth=1.6)
         for weight, point in zip(weights[is_chosen][:1], points[is_chosen], strict=False):
             robots, sensors = (quantity(energy, "J") for energy in point)
-            label = f"this scenario: weight {figure_of(weight)}, robots {robots}, sensors {sensors}"
+            facts = f"weight {format_number(weight)}, robots {robots}, sensors {sensors}"
+            label = f"this scenario: {facts}"
             axes.plot(*point, "o", color=CHOSEN_COLOUR, ms=11, mec="white", label=label)
             figure.legend(loc="outside lower center", frameon=False)
         _frame(axes, points)
@@ -66,13 +67,13 @@ def _frame(axes: Any, points: Floats) -> None:
 def _write_weights(axes: Any, points: Floats, weights: Floats) -> None:
     axes.autoscale_view()
     page = (axes.transScale + axes.transLimits).transform(points)
-    huddles = [[0]]
+    clusters = [[0]]
     for index in range(1, len(points)):
-        if np.linalg.norm(page[index] - page[huddles[-1][0]]) < _ROOM:
-            huddles[-1].append(index)
+        if np.linalg.norm(page[index] - page[clusters[-1][0]]) < _ROOM:
+            clusters[-1].append(index)
         else:
-            huddles.append([index])
-    for huddle in huddles:
-        text = " to ".join(dict.fromkeys(map(figure_of, weights[[huddle[0], huddle[-1]]])))
-        label = axes.annotate(text, points[huddle[0]], (7, 6), textcoords="offset points", size=10)
+            clusters.append([index])
+    for cluster in clusters:
+        text = " to ".join(dict.fromkeys(map(format_number, weights[[cluster[0], cluster[-1]]])))
+        label = axes.annotate(text, points[cluster[0]], (7, 6), textcoords="offset points", size=10)
         label.set_bbox({"fc": "#ffffffc0", "ec": "none", "pad": 0.5})

@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator
 from mpl_toolkits.mplot3d.art3d import Line3DCollection, Poly3DCollection  # type: ignore[import-untyped]
 
 from mer_planner.model.bounds import Floats
-from mer_planner.report.scene import Scene
+from mer_planner.report.plot_data import PlotData
 
 SET_COLOUR = "#2a9d8f"
 GRID_COLOUR = "#e9edf1"
@@ -29,11 +29,11 @@ class FlatView:
 
     dimension = 2
 
-    def __init__(self, figure: Figure, scene: Scene, scale: float) -> None:
+    def __init__(self, figure: Figure, plot: PlotData, scale: float) -> None:
         self.axes: Any = figure.add_subplot()
-        many = len(scene.scenario.sensors) > _MANY
+        many = len(plot.scenario.sensors) > _MANY
         sets = PolyCollection(
-            scene.outlines(16 if many else 96),
+            plot.outlines(16 if many else 96),
             facecolor=to_rgba(SET_COLOUR, 0.13),
             edgecolor=to_rgba(SET_COLOUR, 0.55),
             linewidth=0.8 * scale,
@@ -62,7 +62,7 @@ class SpaceView:
 
     dimension = 3
 
-    def __init__(self, figure: Figure, scene: Scene, scale: float) -> None:
+    def __init__(self, figure: Figure, plot: PlotData, scale: float) -> None:
         self.axes: Any = figure.add_subplot(
             projection="3d", proj_type="ortho", computed_zorder=False
         )
@@ -70,10 +70,10 @@ class SpaceView:
         self._page_axes = np.array(
             [_towards(0, _AZIMUTH_DEG + 90), _towards(_ELEVATION_DEG + 90, _AZIMUTH_DEG)]
         )
-        count = len(scene.scenario.sensors)
-        rims = scene.silhouettes(self._page_axes, 8 if count > _MANY else 32)
-        bases = [base.point for base in scene.bases]
-        self._frame(np.vstack([*rims, scene.scenario.positions, *scene.tours, scene.track, *bases]))
+        count = len(plot.scenario.sensors)
+        rims = plot.silhouettes(self._page_axes, 8 if count > _MANY else 32)
+        bases = [base.point for base in plot.bases]
+        self._frame(np.vstack([*rims, plot.scenario.positions, *plot.tours, plot.track, *bases]))
         # Many sets lie behind one another, so each must be fainter than in a plane.
         sets = Poly3DCollection(
             rims,
@@ -84,16 +84,16 @@ class SpaceView:
         )
         self.axes.add_collection(sets, autolim=False)
         if count <= _FEW:
-            self._hint_at_depth(scene)
+            self._hint_at_depth(plot)
 
-    def _hint_at_depth(self, scene: Scene) -> None:
-        """Give each set a waist, and the route a shadow on the floor."""
-        for waist in scene.waists(48):
-            self.axes.plot(*waist.T, color=SET_COLOUR, alpha=0.3, linewidth=0.6, zorder=1)
+    def _hint_at_depth(self, plot: PlotData) -> None:
+        """Give each set an equator, and the route a shadow on the floor."""
+        for equator in plot.equators(48):
+            self.axes.plot(*equator.T, color=SET_COLOUR, alpha=0.3, linewidth=0.6, zorder=1)
         floor = self.axes.get_zlim()[0]
-        for x, y, _ in (tour.T for tour in scene.tours):
+        for x, y, _ in (tour.T for tour in plot.tours):
             self.axes.plot(x, y, floor, color=SHADOW_COLOUR, linewidth=1.3, zorder=0.5)
-        for x, y, z in scene.stops:
+        for x, y, z in plot.stops:
             self.axes.plot([x, x], [y, y], [floor, z], color=SHADOW_COLOUR, lw=0.5, zorder=0.5)
 
     def _frame(self, points: Floats) -> None:

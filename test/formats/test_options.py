@@ -9,7 +9,7 @@ import yaml
 from mer_planner import FirstOrderRadio, InputError, Radio, Robot, load_scenario, save_scenario
 from mer_planner.formats.json_schema import scenario_schema
 from mer_planner.formats.options import OPTIONS
-from mer_planner.formats.readers import Reading
+from mer_planner.formats.readers import ReadOptions
 from mer_planner.formats.schema import DefaultsEntry
 
 ROOT = Path(__file__).parents[2]
@@ -31,7 +31,7 @@ def load(tmp_path):
 
 
 def test_every_setting_is_an_option():
-    settings = {field.name for kind in (Robot, Radio, Reading) for field in fields(kind)}
+    settings = {field.name for kind in (Robot, Radio, ReadOptions) for field in fields(kind)}
     settings |= {*DefaultsEntry.model_fields, "sensor_weight", "objective"}
     assert settings - OPTIONS.keys() == {"name", "radio", "communication_set"}
 

@@ -65,7 +65,7 @@ def test_shrunk_bounds_keep_the_margin_and_little_more(shape, height):
 def test_a_mesh_faces_outwards_and_has_the_volume_of_its_set(shape, volume):
     faces = triangles(shape, resolution=48)
     assert np.linalg.det(faces).sum() / 6 == pytest.approx(volume, rel=0.02)
-    assert all(shape.contains(corner) for corner in faces[::20, 0])
+    assert all(shape.contains(vertex) for vertex in faces[::20, 0])
 
 
 def test_an_outline_is_the_cut_at_a_height():

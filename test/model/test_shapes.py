@@ -22,7 +22,7 @@ def test_a_mesh_by_formula_is_closed_and_fills_the_hull_of_its_set(shape):
     volume = ConvexHull(shape.hull_points(96)).volume
     for shift in (0, 10):  # only a closed mesh keeps its volume when moved
         assert np.linalg.det(faces + shift).sum() / 6 == pytest.approx(volume, rel=0.02)
-    assert all(shape.contains(corner) for corner in faces[::17, 1])
+    assert all(shape.contains(vertex) for vertex in faces[::17, 1])
 
 
 @pytest.mark.parametrize(

@@ -10,8 +10,8 @@ import pytest
 from mer_planner.mission.progress import Outcome
 from mer_planner.model import Ball, Energy, InputError, Robot, Route, Scenario, Sensor, Stop, Tour
 from mer_planner.model.globe import to_degrees
-from mer_planner.report import Driven, drawing, save_report
-from mer_planner.report.wording import clock, quantity
+from mer_planner.report import Driven, map_data, save_report
+from mer_planner.report.formatting import format_duration, quantity
 
 
 @pytest.fixture
@@ -60,10 +60,10 @@ def test_joules_and_the_weighted_cost_are_compared_apart(report, fleet):
     assert "Weighted" not in report(*fleet())[0]
 
 
-def test_a_dear_baseline_does_not_flatten_the_other_bars(report, fleet, tmp_path):
+def test_an_expensive_baseline_does_not_flatten_the_other_bars(report, fleet, tmp_path):
     scenario, route = fleet()
-    dear = replace(route, energy=Energy(200, 1e10, 1e10 + 200))
-    assert "over 99.9% less" in report(scenario, route, baselines={"tspn": dear})[0]
+    expensive = replace(route, energy=Energy(200, 1e10, 1e10 + 200))
+    assert "over 99.9% less" in report(scenario, route, baselines={"tspn": expensive})[0]
     width = re.search(
         r'"motion" style="width: ([\d.]+)%" title', (tmp_path / "a.html").read_text("utf-8")
     )
@@ -108,7 +108,7 @@ def test_sets_that_are_left_out_are_counted(report, fleet, monkeypatch):
         replace(sensor, communication_set=replace(cone, radius=3 + place))
         for place, sensor in enumerate(scenario.sensors)
     ]
-    monkeypatch.setattr(drawing, "MOST_SHAPES", 1)
+    monkeypatch.setattr(map_data, "MOST_SHAPES", 1)
     words, data = report(replace(scenario, sensors=sensors), route)
     assert (len(data["shapes"]), "The sets of 2 sensors are left out" in words) == (1, True)
 
@@ -117,9 +117,9 @@ def test_what_does_not_fit_the_scenario_is_refused_and_the_old_file_kept(tmp_pat
     scenario, route = fleet()
     path = tmp_path / "a.html"
     path.write_text("old")
-    stranger = Driven([], [Outcome("z", True, "", (0, 0, 0))], 0, "succeeded")
+    mismatched = Driven([], [Outcome("z", True, "", (0, 0, 0))], 0, "succeeded")
     for message, wrong, mission in [
-        ("sensor 'z' is not in the scenario", route, stranger),
+        ("sensor 'z' is not in the scenario", route, mismatched),
         ("finite numbers", route, Driven([(0, math.nan, 0)], [], 0, "failed")),
         ("is for 2 robots, but the scenario has 1", replace(route, robots=()), None),
         ("has no stops", replace(route, tours=()), None),
@@ -133,5 +133,5 @@ def test_numbers_read_well_at_any_size():
     joules = [quantity(value, "J") for value in (0, 2.5e-6, 0.01234, 999.99, 4.2e6, 5e12)]
     assert joules == ["0 J", "2.5 µJ", "12.34 mJ", "1 kJ", "4.2 MJ", "5,000 GJ"]
     assert [quantity(value, "m") for value in (0.05, 1500)] == ["0.05 m", "1.5 km"]
-    durations = [clock(seconds) for seconds in (0, 59.97, 3599.7, 5400, 2e5)]
+    durations = [format_duration(seconds) for seconds in (0, 59.97, 3599.7, 5400, 2e5)]
     assert durations == ["0 s", "1 min 00 s", "1 h 00 min", "1 h 30 min", "2 d 8 h"]

@@ -20,9 +20,9 @@ from mer_planner.model import (
 )
 from mer_planner.report import save_plot, save_tradeoff
 from mer_planner.report.figure import MISSED_COLOUR
-from mer_planner.report.scene import Scene
+from mer_planner.report.plot_data import PlotData
 from mer_planner.report.tradeoff import CHOSEN_COLOUR
-from mer_planner.report.trips import TOUR_COLOURS
+from mer_planner.report.trip_lines import TOUR_COLOURS
 from mer_planner.report.views import SpaceView
 
 SETS = [Ball(1), Cone(2, (1, 1), 30), Ellipsoid((2, 1)), Polytope(((0, 0), (1, 0))), Ball(0)]
@@ -83,14 +83,14 @@ def test_sets_are_cut_at_the_robots_altitude():
         Sensor("too high", (0, 0, 9), Ball(5)),
     ]
     scenario = Scenario(sensors, Robot(altitude=1))
-    ball, cone = Scene.of(scenario, visiting(scenario), None, ()).outlines(48)
+    ball, cone = PlotData.of(scenario, visiting(scenario), None, ()).outlines(48)
     assert np.hypot(*ball.T) == pytest.approx(4)
     assert np.hypot(*cone.T) == pytest.approx(3, rel=0.01)
 
 
 def test_the_view_in_space_holds_every_sensor_and_matches_matplotlibs_projection():
     scenario = mixed(1)
-    view = SpaceView(Figure(), Scene.of(scenario, visiting(scenario), None, ()), 1)
+    view = SpaceView(Figure(), PlotData.of(scenario, visiting(scenario), None, ()), 1)
     low, high = np.reshape(view.axes.get_w_lims(), (3, 2)).T
     assert ((low <= scenario.positions) & (scenario.positions <= high)).all()
     ours, theirs = view.on_page(np.eye(3)), view.axes.get_proj()[:2, :3].T

@@ -52,17 +52,17 @@ def named(parent, prefix):
 
 
 def polygons(link):
-    """Give the corners of each polygon, and its height."""
+    """Give the vertices of each polygon, and its height."""
     for visual in link.findall("visual/geometry/polyline/../.."):
         pose = floats(visual, "pose")
-        corners = [[*floats(point, "."), 0] for point in visual.iter("point")]
-        assert corners[0] == corners[-1]
-        turned = Rotation.from_euler("xyz", pose[3:]).apply(corners)
+        vertices = [[*floats(point, "."), 0] for point in visual.iter("point")]
+        assert vertices[0] == vertices[-1]
+        turned = Rotation.from_euler("xyz", pose[3:]).apply(vertices)
         yield pose[:3] + turned, float(visual.findtext(".//height"))
 
 
-def area(corners):
-    return np.linalg.norm(np.cross(corners[:-1], corners[1:]).sum(axis=0)) / 2
+def area(vertices):
+    return np.linalg.norm(np.cross(vertices[:-1], vertices[1:]).sum(axis=0)) / 2
 
 
 @pytest.mark.parametrize(
@@ -79,17 +79,17 @@ def area(corners):
 def test_the_polygons_of_a_set_lie_on_its_boundary_and_cover_it(shape, surface):
     link = world_of(Scenario([Sensor("a", (3, 4, 5), shape)])).find("model[@name='sensors']/link")
     assert floats(link, "visual/pose").tolist() == [3, 4, 5, 0, 0, 0]
-    faces = [corners - (3, 4, 5) for corners, _ in polygons(link)]
-    corners = np.vstack(faces)
-    excess = BoundTable.of([shape.bounds()] * len(corners)).excess(corners)
+    faces = [vertices - (3, 4, 5) for vertices, _ in polygons(link)]
+    vertices = np.vstack(faces)
+    excess = BoundTable.of([shape.bounds()] * len(vertices)).excess(vertices)
     assert np.abs(excess).max() < 1e-4
     assert sum(map(area, faces)) == pytest.approx(surface, rel=0.05)
 
 
 def test_a_footprint_reaches_from_the_ground_to_the_drones_ceiling():
     scenario = Scenario([Sensor("a", (0, 0, 2), Ellipsoid((2, 1)))], Robot(altitude=(3, 14)))
-    ((corners, height),) = polygons(world_of(scenario).find("model[@name='sensors']/link"))
-    assert (corners[0, 2], height) == (0, 14)
+    ((vertices, height),) = polygons(world_of(scenario).find("model[@name='sensors']/link"))
+    assert (vertices[0, 2], height) == (0, 14)
 
 
 @pytest.mark.parametrize(("name", "vehicle"), [("mixed", "rover"), ("drone", "drone")])

@@ -7,7 +7,6 @@ from dataclasses import astuple, replace
 from pathlib import Path
 
 from mer_planner.formats.atomic_write import replace_file
-from mer_planner.formats.exports.briefing import brief
 from mer_planner.formats.exports.csv_file import to_csv
 from mer_planner.formats.exports.features import Map
 from mer_planner.formats.exports.flight import check_flight
@@ -15,10 +14,11 @@ from mer_planner.formats.exports.geojson_file import to_geojson
 from mer_planner.formats.exports.gpx_file import to_gpx
 from mer_planner.formats.exports.kml_file import to_kml
 from mer_planner.formats.exports.mission_files import to_plan, to_waypoints
+from mer_planner.formats.exports.mission_notices import log_notices
 from mer_planner.formats.exports.options import ExportOptions
-from mer_planner.formats.exports.places import LEVEL
+from mer_planner.formats.exports.places import Z_TOLERANCE
 from mer_planner.formats.exports.rover import check_rover
-from mer_planner.formats.exports.trip_files import missions_of, namesakes
+from mer_planner.formats.exports.trip_files import existing_files, missions_of
 from mer_planner.model import InputError, Origin, Route, Scenario
 
 __all__ = ["EXPORT_EXTENSIONS", "ExportOptions", "check_export", "export_route"]
@@ -64,8 +64,8 @@ def export_route(
     missions = missions_of(route, origin, options.vehicle, path)
     check_rover(options.firmware, any(m.waits_on_ground for m in missions.values()))
     files = _write(path, {f: _MISSIONS[kind](m, options.firmware) for f, m in missions.items()})
-    brief(path, missions, route, options)
-    if stale := [file for file in namesakes(path) if file not in missions]:
+    log_notices(path, missions, route, options)
+    if stale := [file for file in existing_files(path) if file not in missions]:
         _log.warning("%s: not part of this route, so do not upload: %s", path, _names(stale))
     return files
 
@@ -79,10 +79,10 @@ def _kind(path: Path) -> str:
 def _certain_vehicle(scenario: Scenario) -> str | None:
     """Tell the vehicle, if it is the same for every route of a scenario."""
     low, high = scenario.altitude_band
-    if low >= LEVEL or high <= -LEVEL:
+    if low >= Z_TOLERANCE or high <= -Z_TOLERANCE:
         return "drone"
     ends = [point[2] for robot in scenario.fleet for point in robot.endpoints or ()]
-    return "rover" if all(abs(z) < LEVEL for z in (low, high, *ends)) else None
+    return "rover" if all(abs(z) < Z_TOLERANCE for z in (low, high, *ends)) else None
 
 
 def _completed(route: Route, scenario: Scenario) -> Route:

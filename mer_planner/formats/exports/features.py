@@ -26,7 +26,7 @@ class Feature:
     def description(self) -> list[str]:
         """The facts in words, one to a line."""
         return [
-            f"{key}: {in_words(value)} {_UNITS.get(key, '')}".rstrip()
+            f"{key}: {as_text(value)} {_UNITS.get(key, '')}".rstrip()
             for key, value in self.facts.items()
             if value != []
         ]
@@ -54,15 +54,15 @@ class Map:
         """Draw a route, and the sensors of its scenario."""
         trips = trips_of(route)
         layers = [
-            _layer(trip, origin, _COLOURS[place % len(_COLOURS)], len(trips) > 1)
-            for place, trip in enumerate(trips)
+            _layer(trip, origin, _COLOURS[index % len(_COLOURS)], len(trips) > 1)
+            for index, trip in enumerate(trips)
         ]
         sensors = _sensors(scenario, route, origin) if scenario else []
         # An origin that states no altitude has one of 0.
         return cls(layers, sensors, origin.altitude or None)
 
 
-def in_words(value: object) -> str:
+def as_text(value: object) -> str:
     """Write a fact as text."""
     if isinstance(value, list):
         return ", ".join(value)
@@ -72,7 +72,7 @@ def in_words(value: object) -> str:
 
 
 def _layer(trip: Trip, origin: Origin, colour: str, is_one_of_many: bool) -> Layer:
-    tour, whose = trip.tour, _whose(trip)
+    tour, common = trip.tour, _trip_facts(trip)
     places = on_globe(origin, [stop.position for stop in tour.stops])
     ends = {len(places) - 1: "end", 0: "start"}
     stops = []
@@ -80,16 +80,16 @@ def _layer(trip: Trip, origin: Origin, colour: str, is_one_of_many: bool) -> Lay
         name = ends.get(number, f"stop {number}")
         facts = {"stop": number, "z": place.z, "dwell": stop.dwell, "sensors": list(stop.sensors)}
         title = f"{trip.title}, {name}" if is_one_of_many else name
-        stops.append(Feature("stop", title, [place], whose | facts))
+        stops.append(Feature("stop", title, [place], common | facts))
     figures = {"length": tour.length, "duration": tour.duration, "energy": tour.energy}
     known = {key: rounded(value, 6) for key, value in figures.items() if value is not None}
     line = places * 2 if len(places) == 1 else places  # every format wants two points in a line
-    return Layer(Feature("trip", trip.title, line, whose | known), stops, colour)
+    return Layer(Feature("trip", trip.title, line, common | known), stops, colour)
 
 
 def _sensors(scenario: Scenario, route: Route, origin: Origin) -> list[Feature]:
     served = {
-        name: _whose(trip) | {"stop": number}
+        name: _trip_facts(trip) | {"stop": number}
         for trip in trips_of(route)
         for number, stop in enumerate(trip.tour.stops)
         for name in stop.sensors
@@ -104,5 +104,5 @@ def _sensors(scenario: Scenario, route: Route, origin: Origin) -> list[Feature]:
     return features
 
 
-def _whose(trip: Trip) -> dict[str, Any]:
+def _trip_facts(trip: Trip) -> dict[str, Any]:
     return {"robot": trip.robot_name, "trip": trip.number}

@@ -3,12 +3,12 @@
 import math
 from dataclasses import dataclass
 
-from mer_planner.formats.exports.places import LEVEL
+from mer_planner.formats.exports.places import Z_TOLERANCE
 from mer_planner.model import InputError, Route, Scenario, Stop
 from mer_planner.model.trips import Trip
 
 # A drone keeps at least this many metres above the places where it takes off and lands.
-CLEARANCE = 1.0
+MIN_HEIGHT = 1.0
 
 Band = tuple[float, float]
 
@@ -31,15 +31,15 @@ class Flight:
             _ground(stop.position[2], band) if has_start else 0.0 for stop in (first, last)
         )
         stops = list(trip.tour.stops)
-        if _stands(last, landing):
+        if _is_on_ground(last, landing):
             stops.pop()
-        if stops and _stands(first, home):
+        if stops and _is_on_ground(first, home):
             stops.pop(0)
         if not stops:  # it only moves to another base
             stops = [_above(first, band[0] if band else min(_heights(route), default=home))]
         lowest = min(stops, key=lambda stop: stop.position[2])
         what = f"the stop for sensor {lowest.sensors[0]!r}" if lowest.sensors else "the route"
-        _check_clearance(what, lowest.position[2], max(home, landing))
+        _check_height(what, lowest.position[2], max(home, landing))
         ends = _above(first, stops[0].position[2]), _above(last, stops[-1].position[2])
         return cls([ends[0], *stops, ends[1]], home, landing)
 
@@ -51,30 +51,30 @@ def check_flight(scenario: Scenario) -> None:
         max(_ground(point[2], band) for point in robot.endpoints) if robot.endpoints else 0.0
         for robot in scenario.fleet
     )
-    _check_clearance("the route", scenario.altitude_band[1], ground)
+    _check_height("the route", scenario.altitude_band[1], ground)
     for sensor in scenario.sensors:
         if not (shape := sensor.communication_set).is_footprint:
             what = f"the top of the range of sensor {sensor.id!r}"
-            _check_clearance(what, sensor.point[2] + shape.reach, ground)
+            _check_height(what, sensor.point[2] + shape.reach, ground)
 
 
-def _check_clearance(what: str, z: float, ground: float) -> None:
-    if z - ground < CLEARANCE - LEVEL:
+def _check_height(what: str, z: float, ground: float) -> None:
+    if z - ground < MIN_HEIGHT - Z_TOLERANCE:
         height = f"{abs(z - ground):.3g} m {'below' if z < ground else 'above'}"
         raise InputError(
-            f"{what} is {'level with' if abs(z - ground) < LEVEL else height} the ground where "
-            f"the drone takes off or lands; give a safe height with --altitude, at least "
-            f"{ground + CLEARANCE:g}, or export with --vehicle rover"
+            f"{what} is {'level with' if abs(z - ground) < Z_TOLERANCE else height} the ground "
+            f"where the drone takes off or lands; give a safe height with --altitude, at least "
+            f"{ground + MIN_HEIGHT:g}, or export with --vehicle rover"
         )
 
 
 def _ground(z: float, band: Band | None) -> float:
     """A robot stands at its start and end, unless they are at a height at which it flies."""
-    return 0.0 if band and z > 0 and band[0] - LEVEL <= z <= band[1] + LEVEL else z
+    return 0.0 if band and z > 0 and band[0] - Z_TOLERANCE <= z <= band[1] + Z_TOLERANCE else z
 
 
-def _stands(stop: Stop, ground: float) -> bool:
-    return not stop.sensors and math.isclose(stop.position[2], ground, abs_tol=LEVEL)
+def _is_on_ground(stop: Stop, ground: float) -> bool:
+    return not stop.sensors and math.isclose(stop.position[2], ground, abs_tol=Z_TOLERANCE)
 
 
 def _above(stop: Stop, z: float) -> Stop:
@@ -84,8 +84,8 @@ def _above(stop: Stop, z: float) -> Stop:
 def _band(trip: Trip, route: Route) -> Band | None:
     if trip.robot is not None:
         return _as_band(trip.robot.altitude)
-    heights = _heights(route)
-    return (min(heights), max(heights)) if heights and max(heights) - min(heights) < LEVEL else None
+    zs = _heights(route)
+    return (min(zs), max(zs)) if zs and max(zs) - min(zs) < Z_TOLERANCE else None
 
 
 def _as_band(altitude: float | Band | None) -> Band | None:

@@ -3,8 +3,8 @@
 import html
 from xml.etree.ElementTree import Element
 
-from mer_planner.formats.exports.features import Feature, Map, in_words
-from mer_planner.formats.exports.places import LEVEL
+from mer_planner.formats.exports.features import Feature, Map, as_text
+from mer_planner.formats.exports.places import Z_TOLERANCE
 from mer_planner.formats.exports.xml_writer import child, dump_xml
 from mer_planner.model.text import decimal
 
@@ -51,13 +51,13 @@ def _placemark(folder: Element, feature: Feature, colour: str) -> Element:
     data = child(placemark, "ExtendedData")
     for key, value in ({"kind": feature.kind} | feature.facts).items():
         if value != []:
-            child(child(data, "Data", name=key), "value", in_words(value))
+            child(child(data, "Data", name=key), "value", as_text(value))
     return placemark
 
 
 def _add_geometry(placemark: Element, feature: Feature, ground: float | None) -> None:
     geometry = child(placemark, "Point" if len(feature.places) == 1 else "LineString")
-    if all(abs(place.z) < LEVEL for place in feature.places):
+    if all(abs(place.z) < Z_TOLERANCE for place in feature.places):
         mode, ground = "clampToGround", None
         if geometry.tag == "LineString":
             child(geometry, "tessellate", "1")  # or it would cut through hills

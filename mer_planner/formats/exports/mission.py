@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from mer_planner.formats.exports.flight import Flight
-from mer_planner.formats.exports.places import LEVEL, Place, on_globe
+from mer_planner.formats.exports.places import Z_TOLERANCE, Place, on_globe
 from mer_planner.model import InputError, Origin, Route, Stop
 from mer_planner.model.text import rounded
 from mer_planner.model.trips import Trip
@@ -77,7 +77,7 @@ class Mission:
             items = _at_speed(items, trip.robot.speed)
         if is_flown:
             items.insert(0, Item(TAKE_OFF, place=places[0]))
-            is_back = math.dist(points[0], points[-1]) < LEVEL
+            is_back = math.dist(points[0], points[-1]) < Z_TOLERANCE
             items.append(Item(RETURN_TO_LAUNCH) if is_back else Item(LAND, place=end))
 
         length = sum(math.dist(a, b) for a, b in pairwise(points))

@@ -9,7 +9,7 @@ from mer_planner.model.text import rounded
 from mer_planner.model.values import Point
 
 # Heights that differ by less are the same, in metres.
-LEVEL = 0.01
+Z_TOLERANCE = 0.01
 
 
 class Place(NamedTuple):

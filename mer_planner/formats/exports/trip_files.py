@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from mer_planner.formats.exports.mission import Mission
-from mer_planner.formats.exports.places import LEVEL
+from mer_planner.formats.exports.places import Z_TOLERANCE
 from mer_planner.model import InputError, Origin, Route
 from mer_planner.model.trips import Trip, trips_of
 
@@ -13,7 +13,7 @@ def missions_of(
     route: Route, origin: Origin, vehicle: str | None, path: Path
 ) -> dict[Path, Mission]:
     """Give each trip a mission and a file: `path`, or `<stem>-<robot>-trip<number>` beside it."""
-    is_level = all(abs(stop.position[2]) < LEVEL for stop in route.stops)
+    is_level = all(abs(stop.position[2]) < Z_TOLERANCE for stop in route.stops)
     is_flown = vehicle == "drone" or (vehicle is None and not is_level)
     trips = [trip for trip in trips_of(route) if not _is_idle(trip)]
     if not trips:
@@ -32,7 +32,7 @@ def missions_of(
     return missions
 
 
-def namesakes(path: Path) -> list[Path]:
+def existing_files(path: Path) -> list[Path]:
     """Find the files that any export to `path` might have written."""
     name = re.compile(rf"{re.escape(path.stem)}((-\w+)?-trip\d+)?(?i:{re.escape(path.suffix)})")
     return sorted(file for file in path.parent.glob("*") if name.fullmatch(file.name))

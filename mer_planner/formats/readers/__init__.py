@@ -9,51 +9,51 @@ from mer_planner.formats.readers.cetsp import scenario_from_cetsp
 from mer_planner.formats.readers.geojson import is_geojson, source_from_geojson
 from mer_planner.formats.readers.gpx import read_gpx
 from mer_planner.formats.readers.kml import read_kml, read_kmz
-from mer_planner.formats.readers.source import Reading, Source
+from mer_planner.formats.readers.source import ReadOptions, Source
 from mer_planner.formats.readers.table import read_table
 from mer_planner.formats.readers.workbook import read_workbook
 from mer_planner.formats.scenario_file import scenario_to_document
 from mer_planner.formats.text import decode, read_bytes
 from mer_planner.formats.validation import versioned
 
-__all__ = ["READERS", "Reading", "Source"]
+__all__ = ["READERS", "ReadOptions", "Source"]
 
 _FOR_LISTS = ("columns", "crs", "heights", "sheet")
 
 
-def _yaml(path: Path, reading: Reading) -> Source:
-    return _scenario(parse_yaml(_text(path, reading)), reading)
+def _yaml(path: Path, options: ReadOptions) -> Source:
+    return _scenario(parse_yaml(_text(path, options)), options)
 
 
-def _json(path: Path, reading: Reading) -> Source:
-    value = parse_json(_text(path, reading))
+def _json(path: Path, options: ReadOptions) -> Source:
+    value = parse_json(_text(path, options))
     if path.suffix.lower() == ".geojson" or is_geojson(value):
-        return source_from_geojson(value, reading)
-    return _scenario(value, reading)
+        return source_from_geojson(value, options)
+    return _scenario(value, options)
 
 
-def _cetsp(path: Path, reading: Reading) -> Source:
-    reading.refuse("a close-enough TSP file", *_FOR_LISTS)
-    return Source(scenario_to_document(scenario_from_cetsp(_text(path, reading))))
+def _cetsp(path: Path, options: ReadOptions) -> Source:
+    options.refuse("a close-enough TSP file", *_FOR_LISTS)
+    return Source(scenario_to_document(scenario_from_cetsp(_text(path, options))))
 
 
-def _text(path: Path, reading: Reading) -> str:
-    text = decode(read_bytes(path), reading.encoding)
+def _text(path: Path, options: ReadOptions) -> str:
+    text = decode(read_bytes(path), options.encoding)
     # Counting keys refuses at once what would take long to parse.
     keys = ("position:", '"position"', '"geometry"')
     check_limit(max(map(text.count, keys)), MAX_SENSORS, "sensors")
     return text
 
 
-def _scenario(value: object, reading: Reading) -> Source:
-    reading.refuse("a scenario file", *_FOR_LISTS)
+def _scenario(value: object, options: ReadOptions) -> Source:
+    options.refuse("a scenario file", *_FOR_LISTS)
     document = versioned(value, "sensors")
     if isinstance(sensors := document.get("sensors"), list):
         check_limit(len(sensors), MAX_SENSORS, "sensors")
     return Source(document)
 
 
-READERS: dict[str, Callable[[Path, Reading], Source]] = {
+READERS: dict[str, Callable[[Path, ReadOptions], Source]] = {
     ".yaml": _yaml,
     ".yml": _yaml,
     ".json": _json,

@@ -16,9 +16,9 @@ _SKIP = ("", "-", "_", "skip")
 
 
 class Column(NamedTuple):
-    """Its place from 0, how messages call it, and the unit that was stated for it."""
+    """Its offset from the first column, how messages call it, and its stated unit."""
 
-    place: int
+    offset: int
     name: str
     unit: str = ""
 
@@ -63,8 +63,8 @@ class Choice:
         """Whether a row names both horizontal coordinates."""
         roles = {meaning(cell).role for cell in cells}
         for role in self.targets.keys() & HORIZONTAL:
-            place = self._place(role, cells)
-            cell = "" if place is None else cells[place]
+            offset = self._offset(role, cells)
+            cell = "" if offset is None else cells[offset]
             if any(map(str.isalpha, cell)) and not is_missing(cell) and not is_numeric(cell):
                 roles.add(role)
         return roles.issuperset(PLANE) or roles.issuperset(GLOBE)
@@ -75,24 +75,26 @@ class Choice:
         for role, (target, unit) in self.targets.items():
             if target in _SKIP:
                 continue
-            if (place := self._place(role, names)) is None:
+            if (offset := self._offset(role, names)) is None:
                 raise InputError(
                     f"--columns: there is no column {target!r} for {role}; "
                     f"the columns are {listed([label(names, i) for i in range(len(names))])}"
                 )
-            for other in (other for other, column in columns.items() if column.place == place):
+            for other in (other for other, column in columns.items() if column.offset == offset):
                 if "id" not in (role, other):
                     raise InputError(f"--columns gives one column to both {other} and {role}")
-            columns[role] = Column(place, label(names, place), unit or meaning(names[place]).unit)
+            columns[role] = Column(
+                offset, label(names, offset), unit or meaning(names[offset]).unit
+            )
         return columns
 
-    def _place(self, role: str, names: list[str]) -> int | None:
+    def _offset(self, role: str, names: list[str]) -> int | None:
         target = self.targets[role][0]
         if not self.is_complete:
             for fold in (str, str.casefold):
-                for place, name in enumerate(names):
+                for offset, name in enumerate(names):
                     if fold(name) == fold(target):
-                        return place
+                        return offset
         is_number = target.isdecimal() and len(target) < 9 and 1 <= int(target) <= len(names)
         return int(target) - 1 if is_number else None
 
@@ -103,47 +105,47 @@ def find_columns(
     """Give roles to columns: one pair of coordinates, at most one height, and whatever else fits.
 
     Args:
-        empty: The places of columns without any value.
+        empty: The offsets of columns without any value.
         projected: Whether x and y beat latitude and longitude.
-        heights: As in `Reading`.
+        heights: As in `ReadOptions`.
     """
     columns = choice.chosen(names)
-    taken = {column.place for column in columns.values()}
-    offers: dict[str, list[tuple[int, Column]]] = {}
-    for place, name in enumerate([] if choice.is_complete else names):
+    taken = {column.offset for column in columns.values()}
+    candidates: dict[str, list[tuple[int, Column]]] = {}
+    for offset, name in enumerate([] if choice.is_complete else names):
         role, rank, unit = meaning(name)
-        is_free = role not in choice.targets and place not in taken
-        if role and is_free and (place not in empty or role in HORIZONTAL):
-            offers.setdefault(role, []).append((rank, Column(place, name, unit)))
+        is_free = role not in choice.targets and offset not in taken
+        if role and is_free and (offset not in empty or role in HORIZONTAL):
+            candidates.setdefault(role, []).append((rank, Column(offset, name, unit)))
 
     pairs = [PLANE, GLOBE] if projected else [GLOBE, PLANE]
     pairs = [pair for pair in pairs if columns.keys() & pair] or pairs
-    pairs = [pair for pair in pairs if {*columns, *offers}.issuperset(pair)]
+    pairs = [pair for pair in pairs if {*columns, *candidates}.issuperset(pair)]
     if not pairs or (columns.keys() & PLANE and columns.keys() & GLOBE):
         raise InputError("it needs either lat and lon or x and y; name them with --columns")
     order = {"ground": ("height", "z", "elevation")}.get(heights, HEIGHTS)
     if len(chosen_heights := [role for role in order if role in columns]) > 1:
         raise InputError(f"--columns gives both {' and '.join(chosen_heights[:2])}; keep one")
-    height = [*chosen_heights, *(role for role in order if role in offers)][:1]
+    height = [*chosen_heights, *(role for role in order if role in candidates)][:1]
     unwanted = {*HORIZONTAL, *HEIGHTS} - {*pairs[0], *height}
     if pairs[0] == PLANE:
         unwanted |= {"lat_hemisphere", "lon_hemisphere"}
 
-    for role in (role for role in offers if role not in unwanted):
-        (rank, best), *others = sorted(offers[role])
+    for role in (role for role in candidates if role not in unwanted):
+        (rank, best), *others = sorted(candidates[role])
         is_harmless = role == "id" or (role in HEIGHTS[1:] and heights == "ignore")
         if others and others[0][0] == rank and not is_harmless:
             raise InputError(
                 f"the columns {best.name!r} and {others[0][1].name!r} both give {role}; "
-                f"pick one, as in --columns {role}={best.place + 1}"
+                f"pick one, as in --columns {role}={best.offset + 1}"
             )
         columns[role] = best
     return {role: columns[role] for role in ROLES if role in columns}
 
 
-def label(names: list[str], place: int) -> str:
+def label(names: list[str], offset: int) -> str:
     """How messages call a column."""
-    return names[place] or f"column {place + 1}"
+    return names[offset] or f"column {offset + 1}"
 
 
 def listed(names: list[str], most: int = 20) -> str:

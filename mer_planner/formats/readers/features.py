@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 from mer_planner.formats.limits import MAX_COLUMNS, MAX_VALUES, check_limit
 from mer_planner.formats.readers.columns import HEIGHTS, HORIZONTAL, Choice, listed
-from mer_planner.formats.readers.listing import Listing
 from mer_planner.formats.readers.rows import Row
-from mer_planner.formats.readers.sensors import source_from_listing
-from mer_planner.formats.readers.source import Reading, Source
+from mer_planner.formats.readers.sensor_table import SensorTable
+from mer_planner.formats.readers.sensors import source_from_table
+from mer_planner.formats.readers.source import ReadOptions, Source
 from mer_planner.model import InputError
 
 logger = logging.getLogger(__name__)
@@ -31,7 +31,7 @@ class Feature(NamedTuple):
     shapes: list[str]
 
 
-def source_from_features(features: list[Feature], reading: Reading) -> Source:
+def source_from_features(features: list[Feature], options: ReadOptions) -> Source:
     """Make a sensor of each point, and name whatever else there is."""
     others = [_describe(feature) for feature in features if feature.shapes]
     features = [feature for feature in features if feature.points]
@@ -53,17 +53,17 @@ def source_from_features(features: list[Feature], reading: Reading) -> Source:
     # Many tools write a z of 0 for none, which must not hide a property with the real height.
     has_z = any(row.cells[len(keys) + 2].strip("0.") for row in rows)
     names = keys + _GEOMETRY[: 2 + has_z]
-    return source_from_listing(
-        Listing(names, rows, _choice(reading, names, keys), reading), reading
+    return source_from_table(
+        SensorTable(names, rows, _choice(options, names, keys), options), options
     )
 
 
-def _choice(reading: Reading, names: list[str], keys: list[str]) -> Choice:
+def _choice(options: ReadOptions, names: list[str], keys: list[str]) -> Choice:
     """Add to `--columns` that positions come from the geometry."""
-    choice = Choice.parse(reading.columns)
+    choice = Choice.parse(options.columns)
     if choice.is_complete or choice.targets.keys() & HORIZONTAL:
         raise InputError("positions come from the points; --columns names properties, as id=mac")
-    roles = ["x", "y"] if reading.crs else ["lon", "lat"]
+    roles = ["x", "y"] if options.crs else ["lon", "lat"]
     if len(names) == len(keys) + 3 and not choice.targets.keys() & HEIGHTS:
         roles.append("z")
     geometry = {role: (str(number), "") for number, role in enumerate(roles, len(keys) + 1)}

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from mer_planner.formats.readers.features import Feature, source_from_features
-from mer_planner.formats.readers.source import Reading, Source
+from mer_planner.formats.readers.source import ReadOptions, Source
 from mer_planner.model import InputError
 
 _TYPES = ("FeatureCollection", "Feature", "GeometryCollection", "MultiPoint", "Point")
@@ -18,18 +18,18 @@ def is_geojson(value: object) -> bool:
     return isinstance(value, dict) and value.get("type") in _TYPES
 
 
-def source_from_geojson(value: Any, reading: Reading) -> Source:
+def source_from_geojson(value: Any, options: ReadOptions) -> Source:
     """Read the points of a collection, a feature or a bare geometry."""
-    reading.refuse("GeoJSON", "sheet")
+    options.refuse("GeoJSON", "sheet")
     if not is_geojson(value):
         raise InputError("it is not GeoJSON with points: its type should be FeatureCollection")
     members = value.get("features") if value["type"] == "FeatureCollection" else [value]
     if not isinstance(members, list):
         raise InputError("features must be a list")
     features = [_feature(f"feature {number}", item) for number, item in enumerate(members, 1)]
-    if reading.crs is None:
-        reading = replace(reading, crs=_crs(value.get("crs")))
-    return source_from_features(features, reading)
+    if options.crs is None:
+        options = replace(options, crs=_crs(value.get("crs")))
+    return source_from_features(features, options)
 
 
 def _crs(member: Any) -> str | None:

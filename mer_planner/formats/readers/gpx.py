@@ -5,23 +5,23 @@ from xml.etree.ElementTree import Element
 
 from mer_planner.formats.readers.features import Feature, source_from_features
 from mer_planner.formats.readers.markup import add_property, parse_xml, place_of, text_of
-from mer_planner.formats.readers.source import Reading, Source
+from mer_planner.formats.readers.source import ReadOptions, Source
 from mer_planner.formats.text import read_bytes
 
 _SHAPES = {"rte": "route", "trk": "track"}
 
 
-def read_gpx(path: Path, reading: Reading) -> Source:
+def read_gpx(path: Path, options: ReadOptions) -> Source:
     """Read a sensor from each waypoint. Its children and extensions are its properties."""
-    reading.refuse("GPX", "sheet", "crs")
+    options.refuse("GPX", "sheet", "crs")
     features = []
-    for element in parse_xml(read_bytes(path), reading.encoding, "wpt").iter():
+    for element in parse_xml(read_bytes(path), options.encoding, "wpt").iter():
         if element.tag == "wpt":
             features.append(_waypoint(element))
         elif element.tag in _SHAPES:
             name = {"name": text_of(element, "name")}
             features.append(Feature(place_of(element), name, [], [_SHAPES[element.tag]]))
-    return source_from_features(features, reading)
+    return source_from_features(features, options)
 
 
 def _waypoint(waypoint: Element) -> Feature:

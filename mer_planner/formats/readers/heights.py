@@ -1,11 +1,11 @@
-"""What becomes of the heights in a listing."""
+"""What becomes of the heights in a sensor table."""
 
 import logging
 
 from mer_planner.formats.readers.cells import is_missing
 from mer_planner.formats.readers.columns import HEIGHTS
-from mer_planner.formats.readers.listing import Listing
-from mer_planner.formats.readers.source import Reading
+from mer_planner.formats.readers.sensor_table import SensorTable
+from mer_planner.formats.readers.source import ReadOptions
 from mer_planner.model import InputError
 from mer_planner.model.bounds import Floats
 
@@ -14,34 +14,34 @@ logger = logging.getLogger(__name__)
 _KINDS = ("ignore", "ground", "sea-level")
 
 
-def read_heights(listing: Listing, reading: Reading) -> tuple[Floats | None, float]:
+def read_heights(table: SensorTable, options: ReadOptions) -> tuple[Floats | None, float]:
     """Return each sensor's z, unless the problem is planar, and the altitude of z = 0."""
-    kind = reading.heights or "ignore"
-    if reading.heights not in (None, *_KINDS):
-        raise InputError(f"--heights must be one of {', '.join(_KINDS)}, not {reading.heights!r}")
-    altitude = reading.origin.altitude if reading.origin else 0.0
-    role = next((role for role in HEIGHTS if role in listing.columns), None)
+    kind = options.heights or "ignore"
+    if options.heights not in (None, *_KINDS):
+        raise InputError(f"--heights must be one of {', '.join(_KINDS)}, not {options.heights!r}")
+    altitude = options.origin.altitude if options.origin else 0.0
+    role = next((role for role in HEIGHTS if role in table.columns), None)
     if role is None:
         if kind != "ignore":
             raise InputError(f"--heights {kind} needs heights; try --columns elevation=NAME")
         return None, altitude
-    name = listing.columns[role].name
-    if role == "z" and "x" in listing.columns and not listing.projection:
-        if reading.heights:
+    name = table.columns[role].name
+    if role == "z" and "x" in table.columns and not table.projection:
+        if options.heights:
             raise InputError(
                 f"--heights does not apply to {name!r}, a coordinate like x and y; leave it out "
                 f"with --columns z=-, or make it a height with --columns elevation={name}"
             )
-        return listing.numbers(role, required=True), altitude
+        return table.numbers(role, required=True), altitude
     if kind == "ignore":
-        if not all(is_missing(cell) or not cell.strip("0.,") for cell in listing.cells(role)):
+        if not all(is_missing(cell) or not cell.strip("0.,") for cell in table.cells(role)):
             logger.info(
                 "The heights in %r are left out, so every sensor is at z = 0: level with a rover, "
                 "and --altitude below a drone. To use them, give --heights ground or sea-level.",
                 name,
             )
         return None, altitude
-    heights = listing.numbers(role, required=True)
+    heights = table.numbers(role, required=True)
     if kind == "ground":
         logger.info(
             "%r is the height above flat ground, up to %g m. A rover needs --altitude 0, and a "
@@ -49,14 +49,14 @@ def read_heights(listing: Listing, reading: Reading) -> tuple[Floats | None, flo
             *(name, heights.max()),
         )
         return heights, altitude
-    if reading.origin is None:
+    if options.origin is None:
         altitude = float(heights.min())
     logger.warning(
         "z is %r less %g m (%s), so the sensors are at z = %g to %g m. Nothing follows the "
         "terrain: a rover or a drone at one --altitude keeps that z, even below ground.",
         name,
         altitude,
-        "the altitude of --origin" if reading.origin else "the lowest: a guess; see --origin",
+        "the altitude of --origin" if options.origin else "the lowest: a guess; see --origin",
         *(heights.min() - altitude, heights.max() - altitude),
     )
     return heights - altitude, altitude

@@ -9,7 +9,7 @@ from mer_planner.formats.readers.archive import unpack
 from mer_planner.formats.readers.columns import listed
 from mer_planner.formats.readers.features import Feature, source_from_features
 from mer_planner.formats.readers.markup import add_property, parse_xml, place_of, text_of
-from mer_planner.formats.readers.source import Reading, Source
+from mer_planner.formats.readers.source import ReadOptions, Source
 from mer_planner.formats.text import read_bytes
 from mer_planner.model import InputError
 
@@ -20,12 +20,12 @@ _OTHER_FEATURES = ("NetworkLink", "GroundOverlay", "PhotoOverlay")
 _CONTRARY_MODE = {"ground": "absolute", "sea-level": "relativeToGround"}
 
 
-def read_kml(path: Path, reading: Reading) -> Source:
+def read_kml(path: Path, options: ReadOptions) -> Source:
     """Read the placemarks that are points, in all folders."""
-    return _source(read_bytes(path), reading)
+    return _source(read_bytes(path), options)
 
 
-def read_kmz(path: Path, reading: Reading) -> Source:
+def read_kmz(path: Path, options: ReadOptions) -> Source:
     """Read the main KML file of an archive."""
     files = unpack(read_bytes(path), "a KMZ archive", (".kml",))
     names = [name for name in files if not name.startswith("__MACOSX/")]
@@ -34,27 +34,27 @@ def read_kmz(path: Path, reading: Reading) -> Source:
     main, *others = sorted(names, key=lambda name: (name != "doc.kml", name.count("/")))
     if others:
         logger.warning("Read %s from the archive, and left out %s.", main, listed(others))
-    return _source(files[main], reading)
+    return _source(files[main], options)
 
 
-def _source(data: bytes, reading: Reading) -> Source:
-    reading.refuse("KML", "sheet", "crs")
+def _source(data: bytes, options: ReadOptions) -> Source:
+    options.refuse("KML", "sheet", "crs")
     features = []
-    for element in parse_xml(data, reading.encoding, "Placemark").iter():
+    for element in parse_xml(data, options.encoding, "Placemark").iter():
         if element.tag == "Placemark":
-            features.append(_placemark(element, reading))
+            features.append(_placemark(element, options))
         elif element.tag in _OTHER_FEATURES:
             name = {"name": text_of(element, "name")}
             features.append(Feature(place_of(element), name, [], [element.tag]))
-    return source_from_features(features, reading)
+    return source_from_features(features, options)
 
 
-def _placemark(placemark: Element, reading: Reading) -> Feature:
+def _placemark(placemark: Element, options: ReadOptions) -> Feature:
     feature = Feature(place_of(placemark), {"name": text_of(placemark, "name")}, [], [])
     for element in placemark.iter():
         if element.tag == "Point":
             if (mode := text_of(element, "altitudeMode")) == _CONTRARY_MODE.get(
-                reading.heights or ""
+                options.heights or ""
             ):
                 raise InputError(
                     f"{feature.place}: its altitudeMode is {mode}, which contradicts --heights"

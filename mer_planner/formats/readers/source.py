@@ -8,7 +8,7 @@ from mer_planner.model import InputError, Origin
 
 
 @dataclass(frozen=True)
-class Reading:
+class ReadOptions:
     """How to read a file. `mer_planner.formats.options` describes each field."""
 
     radius: float | None = None
@@ -19,9 +19,9 @@ class Reading:
     encoding: str | None = None
     sheet: str | None = None
 
-    def refuse(self, kind: str, *options: str) -> None:
-        """Object to any of the `options`, which mean nothing for this `kind` of file."""
-        for option in options:
+    def refuse(self, kind: str, *names: str) -> None:
+        """Object to any of the options in `names`, which mean nothing for this `kind` of file."""
+        for option in names:
             if getattr(self, option) is not None:
                 raise InputError(f"--{option} does not apply to {kind}")
 

@@ -6,12 +6,12 @@ from pathlib import Path
 
 from mer_planner.formats.readers.cells import NUMBER, is_missing, is_numeric, to_number
 from mer_planner.formats.readers.columns import HORIZONTAL, Choice, label, listed
-from mer_planner.formats.readers.listing import Listing
 from mer_planner.formats.readers.names import is_unit
-from mer_planner.formats.readers.placement import resemble_degrees
+from mer_planner.formats.readers.positions import resemble_degrees
 from mer_planner.formats.readers.rows import Row, Table, split_rows, split_text
-from mer_planner.formats.readers.sensors import source_from_listing
-from mer_planner.formats.readers.source import Reading, Source
+from mer_planner.formats.readers.sensor_table import SensorTable
+from mer_planner.formats.readers.sensors import source_from_table
+from mer_planner.formats.readers.source import ReadOptions, Source
 from mer_planner.formats.text import decode, read_bytes
 from mer_planner.model import InputError
 
@@ -21,26 +21,26 @@ _SUMMARY_ROW = re.compile(r"((grand |sub)?totals?|sum|average|mean):?", re.IGNOR
 _NAME_THEM = "name the columns in order, as in --columns id,x,y or --columns id,-,lat,lon"
 
 
-def read_table(path: Path, reading: Reading) -> Source:
+def read_table(path: Path, options: ReadOptions) -> Source:
     """Read text whose cells are separated by commas, semicolons, tabs, bars or spaces."""
-    reading.refuse("a text table", "sheet")
-    text = decode(read_bytes(path), reading.encoding)
-    rows, delimiter = split_text(text, Choice.parse(reading.columns))
-    return source_from_rows(rows, reading, prefers_comma=delimiter == ";")
+    options.refuse("a text table", "sheet")
+    text = decode(read_bytes(path), options.encoding)
+    rows, delimiter = split_text(text, Choice.parse(options.columns))
+    return source_from_rows(rows, options, prefers_comma=delimiter == ";")
 
 
 def source_from_rows(
-    rows: list[Row], reading: Reading, *, prefers_comma: bool = False, is_grid: bool = False
+    rows: list[Row], options: ReadOptions, *, prefers_comma: bool = False, is_grid: bool = False
 ) -> Source:
     """Read a sensor from each row of data.
 
     Args:
-        prefers_comma: As in `Listing`.
+        prefers_comma: As in `SensorTable`.
         is_grid: Whether cells cannot slip into the next column, so that one may lack a name.
     """
-    choice = Choice.parse(reading.columns)
-    if void := [row.place for row in rows if all(map(is_missing, row.cells))]:
-        logger.warning("Skipped the rows that hold only NA or dashes: %s.", listed(void, 10))
+    choice = Choice.parse(options.columns)
+    if empty := [row.place for row in rows if all(map(is_missing, row.cells))]:
+        logger.warning("Skipped the rows that hold only NA or dashes: %s.", listed(empty, 10))
         rows = [row for row in rows if not all(map(is_missing, row.cells))]
     table = split_rows(rows, choice)
     if table.header:
@@ -54,13 +54,13 @@ def source_from_rows(
             table = table._replace(rows=table.rows[1:])
     else:
         if not choice.targets.keys() & HORIZONTAL:
-            choice = _guess_columns(table.rows, reading)
+            choice = _guess_columns(table.rows, options)
         first = table.rows[0]
-        names = [""] * (len(first.cells) if reading.columns else max(2, first.width))
+        names = [""] * (len(first.cells) if options.columns else max(2, first.width))
     _check_rows(table.rows, names)
-    listing = Listing(names, table.rows, choice, reading, prefers_comma=prefers_comma)
-    _account_for_the_top(table, listing)
-    return source_from_listing(listing, reading)
+    sensors = SensorTable(names, table.rows, choice, options, prefers_comma=prefers_comma)
+    _check_title_and_header(table, sensors)
+    return source_from_table(sensors, options)
 
 
 def _holds_units(row: Row) -> bool:
@@ -68,7 +68,7 @@ def _holds_units(row: Row) -> bool:
     return row.numbers == 0 and sum(map(is_unit, row.cells)) >= 2
 
 
-def _guess_columns(rows: list[Row], reading: Reading) -> Choice:
+def _guess_columns(rows: list[Row], options: ReadOptions) -> Choice:
     """Without a header, only a few columns of plain metres are safe to guess."""
     first = rows[0]
     if first.numbers == 0 or len(first.cells) < 2:
@@ -77,7 +77,7 @@ def _guess_columns(rows: list[Row], reading: Reading) -> Choice:
             f"header that names x and y, or lat and lon; {_NAME_THEM}"
         )
     width = max(2, first.width)
-    if width > 4 or reading.columns:
+    if width > 4 or options.columns:
         raise InputError(f"it has {width} columns and no header that is understood; {_NAME_THEM}")
     roles = ["x", "y"] if width == 2 else ["id", "x", "y", "z"][:width]
     for start in range(width - 1):
@@ -120,16 +120,16 @@ def _check_rows(rows: list[Row], names: list[str]) -> None:
             )
 
 
-def _account_for_the_top(table: Table, listing: Listing) -> None:
+def _check_title_and_header(table: Table, sensors: SensorTable) -> None:
     """Make sure that no sensor passes for a title or a header unnoticed."""
     if table.header is None:
         return
-    places = [column.place for role, column in listing.columns.items() if role in HORIZONTAL]
+    indices = [column.offset for role, column in sensors.columns.items() if role in HORIZONTAL]
     for place, cells, _ in table.title:
         fits = len(cells) == len(table.rows[0].cells)
-        if fits and all(is_numeric(cells[index]) for index in places):
+        if fits and all(is_numeric(cells[index]) for index in indices):
             raise InputError(f"{place} looks like a sensor, but the header is {table.header.place}")
     if table.title:
         logger.warning("Ignored the text above the header on %s.", table.header.place)
     if not Choice().is_header(table.header.cells):
-        logger.warning("Took %s for the header: %s.", table.header.place, listed(listing.names))
+        logger.warning("Took %s for the header: %s.", table.header.place, listed(sensors.names))

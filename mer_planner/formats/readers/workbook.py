@@ -15,7 +15,7 @@ from mer_planner.formats.readers.archive import unpack
 from mer_planner.formats.readers.columns import Choice, listed
 from mer_planner.formats.readers.markup import check_xml
 from mer_planner.formats.readers.rows import ROWS_TO_SEARCH, Row, find_header
-from mer_planner.formats.readers.source import Reading, Source
+from mer_planner.formats.readers.source import ReadOptions, Source
 from mer_planner.formats.readers.table import source_from_rows
 from mer_planner.formats.text import read_bytes
 from mer_planner.model import InputError
@@ -29,17 +29,17 @@ _UNCOMPUTED = re.compile(
 )
 
 
-def read_workbook(path: Path, reading: Reading) -> Source:
+def read_workbook(path: Path, options: ReadOptions) -> Source:
     """Read the sheet that was asked for, or else the one that lists sensors."""
     from openpyxl import load_workbook
 
-    reading.refuse("a workbook", "encoding")
+    options.refuse("a workbook", "encoding")
     checked = _checked(read_bytes(path))
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and such that it would not save again
             book = load_workbook(checked, read_only=True, data_only=True, keep_links=False)
-            rows = list(_rows(_sheet({sheet.title: sheet for sheet in book.worksheets}, reading)))
+            rows = list(_rows(_sheet({sheet.title: sheet for sheet in book.worksheets}, options)))
     except InputError:
         raise
     except Exception as error:  # openpyxl has no error of its own for a damaged file
@@ -48,7 +48,7 @@ def read_workbook(path: Path, reading: Reading) -> Source:
     check_limit(width * len(rows), MAX_VALUES, "cells")
     for row in rows:
         row.cells.extend([""] * (width - len(row.cells)))
-    return source_from_rows(rows, reading, is_grid=True)
+    return source_from_rows(rows, options, is_grid=True)
 
 
 def _checked(data: bytes) -> io.BytesIO:
@@ -66,17 +66,17 @@ def _checked(data: bytes) -> io.BytesIO:
     return checked
 
 
-def _sheet(sheets: dict[str, Any], reading: Reading) -> Any:
-    if reading.sheet is not None:
+def _sheet(sheets: dict[str, Any], options: ReadOptions) -> Any:
+    if options.sheet is not None:
         for name, sheet in sheets.items():
-            if name.strip().casefold() == reading.sheet.strip().casefold():
+            if name.strip().casefold() == options.sheet.strip().casefold():
                 return sheet
-        raise InputError(f"there is no sheet {reading.sheet!r}, only {listed(list(sheets))}")
+        raise InputError(f"there is no sheet {options.sheet!r}, only {listed(list(sheets))}")
     tops = {name: list(islice(_rows(sheet), ROWS_TO_SEARCH)) for name, sheet in sheets.items()}
     filled = [name for name, top in tops.items() if top]
     if not filled:
         raise InputError("there are no sensors: the workbook is empty")
-    choice = Choice.parse(reading.columns)
+    choice = Choice.parse(options.columns)
     names = [name for name in filled if find_header(tops[name], choice)] or filled
     if len(names) > 1:
         raise InputError(f"the sheets {listed(names)} may all list sensors; pick one with --sheet")

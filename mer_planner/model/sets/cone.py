@@ -47,9 +47,9 @@ class Cone(CommunicationSet):
         return (x / length, y / length, z / length)
 
     def bounds(self, margin: float = 0.0, height: float | None = None) -> list[Bound]:
-        return [*self._flank(margin, height), ball_with_margin(self.radius, margin, height)]
+        return [*self._side(margin, height), ball_with_margin(self.radius, margin, height)]
 
-    def _flank(self, margin: float, height: float | None) -> list[Bound]:
+    def _side(self, margin: float, height: float | None) -> list[Bound]:
         """Bound the endless cone, exactly wherever a margin leaves a simple shape."""
         x, y, z = self.axis
         angle = math.radians(self.half_angle_deg)

@@ -11,7 +11,7 @@ function redraw() {
   isDue = true;
   requestAnimationFrame(() => {
     isDue = false;
-    seen = paint(chosen);
+    seen = draw(chosen);
   });
 }
 
@@ -127,7 +127,7 @@ new ResizeObserver(() => {
   [canvas.width, canvas.height] = [camera.width, camera.height].map(
     (side) => side * devicePixelRatio,
   );
-  Object.assign(pen, { font: "11.5px system-ui, sans-serif", textBaseline: "middle" });
+  Object.assign(context, { font: "11.5px system-ui, sans-serif", textBaseline: "middle" });
   if (isUntouched) reset();
   redraw();
 }).observe(canvas);

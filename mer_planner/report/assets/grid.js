@@ -12,7 +12,7 @@ function ticksOf(low, high, scale = camera.scale) {
 
 const tickText = (metres) => (camera.scale < 0.07 ? `${metres / 1000} km` : `${metres} m`);
 
-function paintGrid() {
+function drawGrid() {
   const [x, y] = camera.centre,
     across = camera.width / camera.scale / 2;
   const up = camera.height / camera.scale / 2,
@@ -46,13 +46,13 @@ function paintGrid() {
   return labels;
 }
 
-function paintFloor() {
-  const corners = floorCorners(),
-    [low, , high] = corners,
+function drawFloor() {
+  const vertices = floorVertices(),
+    [low, , high] = vertices,
     labels = [];
   polygon(
     [0, 0],
-    corners.map((corner) => camera.pixel(corner)).map(([x, y]) => [x, -y]),
+    vertices.map((vertex) => camera.pixel(vertex)).map(([x, y]) => [x, -y]),
     1,
     "#f8fafb",
   );
@@ -68,9 +68,9 @@ function paintFloor() {
       if (!isEdgeOn) labels.push([`${name} ${tickText(tick)}`, plus(near, [0, 9]), align]);
     }
   }
-  line([...corners, low], COLOURS.shadow, 1);
+  line([...vertices, low], COLOURS.shadow, 1);
   if (camera.up[2] > 0.3) {
-    const [x, y, z] = corners.reduce((a, b) =>
+    const [x, y, z] = vertices.reduce((a, b) =>
       dot(a, camera.right) < dot(b, camera.right) ? a : b,
     );
     line(

@@ -14,8 +14,8 @@ from mer_planner.model.shapes import outline
 from mer_planner.simulation.gazebo.sdf import element, numbers
 
 _FACES_AROUND = 16
-_CORNERS_AROUND = 48
-# Metres. Gazebo merges corners that are much closer than this, and then fails to draw the polygon.
+_VERTICES_AROUND = 48
+# Metres. Gazebo merges vertices that are much closer than this, and then fails to draw the polygon.
 _FINEST = 0.002
 
 
@@ -45,8 +45,8 @@ def solids(shape: CommunicationSet, footprint_heights: tuple[float, float]) -> l
 def prism(shape: CommunicationSet, heights: tuple[float, float]) -> list[Solid]:
     """Draw a set's outline as seen from above, between two heights."""
     low, high = heights
-    corners = outline(shape, resolution=_CORNERS_AROUND)
-    return _extruded(corners, high - low, (0, 0, low, 0, 0, 0))
+    vertices = outline(shape, resolution=_VERTICES_AROUND)
+    return _extruded(vertices, high - low, (0, 0, low, 0, 0, 0))
 
 
 def _faces(points: Floats) -> list[tuple[Floats, Floats]]:
@@ -74,8 +74,8 @@ def _plate(normal: Floats, points: Floats) -> list[Solid]:
     pitch, yaw = np.arccos(np.clip(normal[2], -1, 1)), np.arctan2(normal[1], normal[0])
     across = np.array([-np.sin(yaw), np.cos(yaw), 0])
     centre = points.mean(axis=0)
-    corners = (points - centre) @ np.array([np.cross(across, normal), across]).T
-    return _extruded(corners, _FINEST, (*centre, 0, pitch, yaw))
+    vertices = (points - centre) @ np.array([np.cross(across, normal), across]).T
+    return _extruded(vertices, _FINEST, (*centre, 0, pitch, yaw))
 
 
 def _extruded(points: Floats, height: float, pose: tuple[float, ...]) -> list[Solid]:
@@ -83,15 +83,15 @@ def _extruded(points: Floats, height: float, pose: tuple[float, ...]) -> list[So
     from scipy.spatial import ConvexHull, QhullError
 
     try:
-        corners = points[ConvexHull(points).vertices]
+        vertices = points[ConvexHull(points).vertices]
     except QhullError:
         return []
-    kept = [corners[0]]
-    for corner in corners[1:]:
-        if min(np.hypot(*(corner - kept[-1])), np.hypot(*(corner - kept[0]))) >= _FINEST:
-            kept.append(corner)
+    kept = [vertices[0]]
+    for vertex in vertices[1:]:
+        if min(np.hypot(*(vertex - kept[-1])), np.hypot(*(vertex - kept[0]))) >= _FINEST:
+            kept.append(vertex)
     if len(kept) < 3:
         return []
-    # Gazebo needs the first corner again, to close the line.
-    fields = [("point", numbers(*corner.tolist())) for corner in (*kept, kept[0])]
+    # Gazebo needs the first vertex again, to close the line.
+    fields = [("point", numbers(*vertex.tolist())) for vertex in (*kept, kept[0])]
     return [Solid(element("polyline", [*fields, ("height", numbers(height))]), pose)]

@@ -24,21 +24,21 @@ class Field:
         self.go((0, ids))
 
     def go(self, *trips):
-        """Take a robot's place and its sensors for each trip."""
+        """Take a robot's index and its sensors for each trip."""
         tours, bases = [], {}
         sensors = {sensor.id: sensor for sensor in self.scenario.sensors}
         z = self.scenario.altitude_band[1]
-        for place, names in trips:
+        for index, names in trips:
             stops = [
                 Stop((sensors[n].point[0] + 5, sensors[n].point[1], z), (n,), sensors[n].dwell)
                 for n in names
             ]
-            if ends := self.scenario.fleet[place].endpoints:
-                stops = [Stop(bases.get(place, ends[0])), *stops, Stop(ends[1])]
-                bases[place] = ends[1]
+            if ends := self.scenario.fleet[index].endpoints:
+                stops = [Stop(bases.get(index, ends[0])), *stops, Stop(ends[1])]
+                bases[index] = ends[1]
             else:
                 stops.append(Stop(stops[0].position))
-            tours.append(Tour.through(stops, place))
+            tours.append(Tour.through(stops, index))
         self.route = Route.of(self.scenario, "refined", tours)
         return self
 

@@ -17,7 +17,7 @@ TOUR_COLOURS = (
     *("#8445d1", "#7d8c00", "#4d5b6b", "#6e1743"),
 )
 # Lengths of dash and gap, in line widths.
-_DASHES = ((), (4, 1.6), (1.2, 1.2), (6, 1.4, 1.2, 1.4))
+_DASHES: list[tuple[float, ...]] = [(), (4, 1.6), (1.2, 1.2), (6, 1.4, 1.2, 1.4)]
 
 
 @dataclass(frozen=True)
@@ -71,17 +71,17 @@ def lines_of(route: Route) -> list[TripLine]:
 def bases_of(robots: Sequence[Robot]) -> list[Base]:
     """List each base once. It has the colour of its robot, unless several share it."""
     users: dict[tuple[str, Point], list[int]] = {}
-    for place, robot in enumerate(robots):
+    for index, robot in enumerate(robots):
         if robot.endpoints:
             start, end = robot.endpoints
             for key in [("base", start)] if start == end else [("start", start), ("end", end)]:
-                users.setdefault(key, []).append(place)
+                users.setdefault(key, []).append(index)
     return [
         Base(
             kind,
             point,
-            [name for place in places if (name := robots[place].name)],
-            colour_of(places[0]) if len(places) == 1 < len(robots) else INK,
+            [name for index in indices if (name := robots[index].name)],
+            colour_of(indices[0]) if len(indices) == 1 < len(robots) else INK,
         )
-        for (kind, point), places in users.items()
+        for (kind, point), indices in users.items()
     ]

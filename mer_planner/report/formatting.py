@@ -8,7 +8,7 @@ _PREFIXES = {
 }
 
 
-def figure_of(value: float) -> str:
+def format_number(value: float) -> str:
     """Give four significant digits, or every digit of a large whole part."""
     return f"{value:,.0f}" if 1000 <= abs(value) < 1e12 else f"{value:.4g}"
 
@@ -22,7 +22,7 @@ def quantity(value: float, unit: str, like: float | None = None) -> str:
     """Give joules ("J") or metres ("m") with the prefix that suits them, or a value `like` them."""
     rounded = abs(float(f"{like or value:.4g}"))  # so that 999.99 J is 1 kJ
     factor, prefix = prefix_for(rounded, unit)
-    return f"{figure_of(value / factor)} {prefix}{unit}"
+    return f"{format_number(value / factor)} {prefix}{unit}"
 
 
 def prefix_for(size: float, unit: str) -> tuple[float, str]:
@@ -34,7 +34,7 @@ def prefix_for(size: float, unit: str) -> tuple[float, str]:
     return factor, prefixes[factor]
 
 
-def clock(seconds: float) -> str:
+def format_duration(seconds: float) -> str:
     """Give a duration in its two largest units."""
     if not 59.95 <= seconds < 1e12:
         return f"{seconds:.3g} s"

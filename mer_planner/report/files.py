@@ -1,6 +1,6 @@
-"""Saves pictures. Matplotlib is imported only when one is drawn."""
+"""Saves plots and the HTML report. Matplotlib and Jinja are imported only when needed."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from os import PathLike
 from pathlib import Path
 
@@ -8,7 +8,9 @@ from numpy.typing import ArrayLike
 
 from mer_planner.formats.atomic_write import replace_file
 from mer_planner.model import InputError, Route, Scenario
-from mer_planner.report.scene import Scene
+from mer_planner.model.scenario import check_ids
+from mer_planner.report.driven import Driven
+from mer_planner.report.plot_data import PlotData
 
 PLOT_EXTENSIONS = (".png", ".svg")
 
@@ -31,11 +33,11 @@ def save_plot(
         missed: The ids of the sensors that it failed to collect.
     """
     file_format = _format_of(path)
-    scene = Scene.of(scenario, route, track, missed)
+    plot = PlotData.of(scenario, route, track, missed)
 
     from mer_planner.report.figure import render
 
-    write(path, render(scene, file_format))
+    _write(path, render(plot, file_format))
 
 
 def save_tradeoff(
@@ -55,10 +57,36 @@ def save_tradeoff(
 
     from mer_planner.report.tradeoff import render
 
-    write(path, render(routes, chosen, file_format))
+    _write(path, render(routes, chosen, file_format))
 
 
-def write(path: str | PathLike[str], content: bytes) -> None:
+def save_report(
+    scenario: Scenario,
+    route: Route,
+    path: str | PathLike[str],
+    *,
+    baselines: Mapping[str, Route | str] | None = None,
+    mission: Driven | None = None,
+) -> None:
+    """Write one HTML page that needs no other file and no network.
+
+    Args:
+        scenario: The sensors and their sets.
+        route: The route planned for them.
+        path: The file to write.
+        baselines: The route of each method to compare with, or the reason why it has none.
+        mission: How driving the route went.
+    """
+    track, missed = (mission.track, mission.missed) if mission else (None, {})
+    plot = PlotData.of(scenario, route, track, missed)
+    check_ids(scenario, (outcome.sensor_id for outcome in mission.outcomes) if mission else ())
+
+    from mer_planner.report.page import render
+
+    _write(path, render(plot, baselines or {}, mission))
+
+
+def _write(path: str | PathLike[str], content: bytes) -> None:
     """Replace a file in one step, and name it in an error."""
     try:
         replace_file(Path(path), content)

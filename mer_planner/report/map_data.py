@@ -10,63 +10,62 @@ from mer_planner.model.bounds import Floats
 from mer_planner.model.globe import to_degrees
 from mer_planner.model.shapes import outline
 from mer_planner.report.driven import Driven
-from mer_planner.report.scene import Scene
-from mer_planner.report.wording import clock, quantity
+from mer_planner.report.formatting import format_duration, quantity
+from mer_planner.report.plot_data import PlotData
 
 # A ball is one number, but any other set is many, so the page holds only so many different ones.
 MOST_SHAPES = 6000
 _MOST_TRACK_POINTS = 100_000
 
 
-class Drawing:
+class MapData:
     """The `data` for the script, and how many sets are `left_out` of it."""
 
-    def __init__(self, scene: Scene, mission: Driven | None) -> None:
-        self._scene = scene
-        extent = np.ptp(np.vstack([scene.scenario.positions, *scene.tours]), axis=0).max()
+    def __init__(self, plot: PlotData, mission: Driven | None) -> None:
+        self._plot = plot
+        self._served = [stop for trip in plot.trips for stop in trip.tour.stops if stop.sensors]
+        extent = np.ptp(np.vstack([plot.scenario.positions, *plot.tours]), axis=0).max()
         self._decimals = max(3, 5 - math.floor(math.log10(extent or 1)))
         shapes, shape_of = self._shapes()
         self.left_out = shape_of.count(None)
-        step = math.ceil(len(scene.track) / _MOST_TRACK_POINTS) or 1
+        step = math.ceil(len(plot.track) / _MOST_TRACK_POINTS) or 1
         self.data = {
-            "flat": scene.is_flat,
+            "flat": plot.is_flat,
             "shapes": shapes,
             "sensors": self._sensors(mission) | {"shape": shape_of},
             "stops": self._stops(),
             "trips": self._trips(),
-            "bases": [vars(base) for base in scene.bases],
-            "track": self._rounded(np.vstack([scene.track[:-1:step], scene.track[-1:]])),
+            "bases": [vars(base) for base in plot.bases],
+            "track": self._rounded(np.vstack([plot.track[:-1:step], plot.track[-1:]])),
         }
 
     def _rounded(self, values: Floats) -> Any:
         return np.round(values, self._decimals).tolist()
 
     def _places(self, points: Floats) -> dict[str, Any]:
-        origin = self._scene.scenario.origin
+        origin = self._plot.scenario.origin
         degrees = origin and to_degrees(origin, points[:, :2]).round(7).tolist()
         return {"point": self._rounded(points), "degrees": degrees}
 
     def _sensors(self, mission: Driven | None) -> dict[str, Any]:
-        scene, sensors = self._scene, self._scene.scenario.sensors
-        stops = (stop for trip in scene.trips for stop in trip.tour.stops if stop.sensors)
-        stop_of = {name: index for index, stop in enumerate(stops) for name in stop.sensors}
+        plot, sensors = self._plot, self._plot.scenario.sensors
+        stop_of = {name: index for index, stop in enumerate(self._served) for name in stop.sensors}
         outcomes = (
             {o.sensor_id: (o.collected, o.reason) for o in mission.outcomes} if mission else {}
         )
-        return self._places(scene.scenario.positions) | {
+        return self._places(plot.scenario.positions) | {
             "id": [sensor.id for sensor in sensors],
             "set": [_described(sensor.communication_set) for sensor in sensors],
             "stop": [stop_of.get(sensor.id) for sensor in sensors],
-            "energy": [_joules(scene.route.sensor_energy.get(sensor.id)) for sensor in sensors],
+            "energy": [_joules(plot.route.sensor_energy.get(sensor.id)) for sensor in sensors],
             "cap": [_joules(sensor.max_energy) for sensor in sensors],
             "outcome": mission and [outcomes.get(sensor.id) for sensor in sensors],
         }
 
     def _stops(self) -> dict[str, Any]:
-        trips = self._scene.trips
-        return self._places(self._scene.stops) | {
-            "trip": [index for index, trip in enumerate(trips) for _ in trip.stops],
-            "dwell": [clock(s.dwell) for trip in trips for s in trip.tour.stops if s.sensors],
+        return self._places(self._plot.stops) | {
+            "trip": [index for index, trip in enumerate(self._plot.trips) for _ in trip.stops],
+            "dwell": [format_duration(stop.dwell) for stop in self._served],
         }
 
     def _trips(self) -> list[dict[str, Any]]:
@@ -76,26 +75,26 @@ class Drawing:
                 "colour": trip.colour,
                 "dashes": trip.dashes,
                 "points": self._rounded(trip.points),
-                "badge": self._scene.has_recharges and (trip.number, self._rounded(trip.far_point)),
+                "badge": self._plot.has_recharges and (trip.number, self._rounded(trip.far_point)),
             }
-            for trip in self._scene.trips
+            for trip in self._plot.trips
         ]
 
     def _shapes(self) -> tuple[list[Any], list[int | None]]:
-        """List the different shapes, and the place of each sensor's shape among them."""
-        altitude = self._scene.scenario.fixed_altitude
+        """List the different shapes, and the index of each sensor's shape among them."""
+        altitude = self._plot.scenario.fixed_altitude
         keys = [
             (sensor.communication_set, None if altitude is None else altitude - sensor.point[2])
-            for sensor in self._scene.scenario.sensors
+            for sensor in self._plot.scenario.sensors
         ]
         distinct = list(dict.fromkeys(keys))
         balls = [key for key in distinct if isinstance(key[0], Ball)]
         others = [key for key in distinct if not isinstance(key[0], Ball)]
         others = others[:: math.ceil(len(others) / MOST_SHAPES) or 1]
         resolution = 40 if len(others) <= 60 else 20 if len(others) <= 600 else 12
-        places = {key: place for place, key in enumerate(balls + others)}
-        shapes = [self._shape(shape, height, resolution) for shape, height in places]
-        return shapes, [places.get(key) for key in keys]
+        indices = {key: index for index, key in enumerate(balls + others)}
+        shapes = [self._shape(shape, height, resolution) for shape, height in indices]
+        return shapes, [indices.get(key) for key in keys]
 
     def _shape(self, shape: CommunicationSet, height: float | None, resolution: int) -> Any:
         """Give a radius, or points whose hull is the set or its cut at `height`."""

@@ -13,7 +13,7 @@ from mer_planner.formats.readers.columns import GLOBE, Choice, find_columns, lab
 from mer_planner.formats.readers.names import unit_size
 from mer_planner.formats.readers.projection import Projection
 from mer_planner.formats.readers.rows import Row
-from mer_planner.formats.readers.source import Reading
+from mer_planner.formats.readers.source import ReadOptions
 from mer_planner.model import InputError
 from mer_planner.model.bounds import Floats
 
@@ -26,7 +26,7 @@ _FROM_FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 _OTHER_ID = "pick another column with --columns id=NAME, or number the sensors with --columns id=-"
 
 
-class Listing:
+class SensorTable:
     """A sensor to a row. It remembers which columns were read, to say so.
 
     Attributes:
@@ -38,20 +38,20 @@ class Listing:
         names: list[str],
         rows: list[Row],
         choice: Choice,
-        reading: Reading,
+        options: ReadOptions,
         *,
         prefers_comma: bool = False,
     ) -> None:
         check_limit(len(rows), MAX_SENSORS, "sensors")
         self.names, self.rows, self.prefers_comma = names, rows, prefers_comma
-        self.projection = None if reading.crs is None else Projection(reading.crs)
+        self.projection = None if options.crs is None else Projection(options.crs)
         self._empty = {i for i in range(len(names)) if not any(row.cells[i] for row in rows)}
         self.columns = find_columns(
             names,
             choice,
             empty=self._empty,
             projected=self.projection is not None and not self.projection.is_geographic,
-            heights=reading.heights or "ignore",
+            heights=options.heights or "ignore",
         )
         if self.projection and self.projection.is_geographic and "x" in self.columns:
             self.columns |= {"lon": self.columns.pop("x"), "lat": self.columns.pop("y")}
@@ -59,13 +59,13 @@ class Listing:
         self.ids = self._ids()
 
     def fault(self, index: int, cause: str) -> InputError:
-        """Blame a row."""
+        """Make an error that names a row."""
         return InputError(f"{self.rows[index].place}: sensor {self.ids[index]!r}: {cause}")
 
     def cells(self, role: str) -> list[str]:
         """The text in a column."""
-        place = self.columns[role].place
-        return [row.cells[place] for row in self.rows]
+        offset = self.columns[role].offset
+        return [row.cells[offset] for row in self.rows]
 
     def unit(self, role: str) -> float:
         """The size of a column's unit."""
@@ -75,7 +75,7 @@ class Listing:
         except InputError as error:
             raise InputError(
                 f"column {column.name!r}: {error}. Rename it, give its unit as in --columns "
-                f"'{role}(UNIT)={column.place + 1}', or leave it out with --columns {role}=-"
+                f"'{role}(UNIT)={column.offset + 1}', or leave it out with --columns {role}=-"
             ) from None
 
     def numbers(self, role: str, *, required: bool = False) -> Floats:
@@ -85,7 +85,7 @@ class Listing:
             return values
         self._used.add(role)
         name, unit, cells = self.columns[role].name, self.unit(role), self.cells(role)
-        if not self.names[self.columns[role].place]:
+        if not self.names[self.columns[role].offset]:
             name = f"{role} ({name})"
         if (letters := f"{role}_hemisphere") in self.columns:
             self._used.add(letters)
@@ -110,8 +110,8 @@ class Listing:
         used = {role: column for role, column in self.columns.items() if role in self._used}
         pairs = [role if c.name == role else f"{role} = {c.name}" for role, c in used.items()]
         numbered = "" if "id" in used else "; the sensors are numbered from 1"
-        places = {column.place for column in used.values()} | self._empty
-        others = [label(self.names, i) for i in range(len(self.names)) if i not in places]
+        offsets = {column.offset for column in used.values()} | self._empty
+        others = [label(self.names, i) for i in range(len(self.names)) if i not in offsets]
         ignored = f" Ignored: {listed(others)}." if others else ""
         logger.info("Columns used: %s%s.%s", listed(pairs), numbered, ignored)
 

@@ -11,14 +11,14 @@ const COLOURS = {
 };
 
 const canvas = document.querySelector("canvas");
-const pen = canvas.getContext("2d");
+const context = canvas.getContext("2d");
 const camera = new Camera();
 
 // Legs out of view or shorter than a pixel are skipped, and a long path is slow, so it is split.
 function line(points, colour, width, dashes = []) {
   const { width: right, height: bottom } = camera;
-  pen.setLineDash(dashes.map((dash) => dash * Math.max(width, 1.5)));
-  pen.beginPath();
+  context.setLineDash(dashes.map((dash) => dash * Math.max(width, 1.5)));
+  context.beginPath();
   let from = null,
     legs = 0,
     isJoined = false;
@@ -33,48 +33,48 @@ function line(points, colour, width, dashes = []) {
       (a > right && x > right) ||
       (b > bottom && y > bottom);
     if (from && !isOut) {
-      if (!isJoined) pen.moveTo(a, b);
-      pen.lineTo(x, y);
+      if (!isJoined) context.moveTo(a, b);
+      context.lineTo(x, y);
     }
     isJoined = from && !isOut;
     if (isJoined && ++legs % 500 === 0) {
       finish(null, colour, width);
-      pen.beginPath();
+      context.beginPath();
       isJoined = false;
     }
     from = to;
   }
   finish(null, colour, width);
-  pen.setLineDash([]);
+  context.setLineDash([]);
 }
 
 function disc([x, y], radius, ...style) {
-  pen.beginPath();
-  pen.arc(x, y, radius, 0, 2 * Math.PI);
+  context.beginPath();
+  context.arc(x, y, radius, 0, 2 * Math.PI);
   finish(...style);
 }
 
-function polygon([x, y], corners, scale, ...style) {
-  pen.beginPath();
-  for (const [across, up] of corners) pen.lineTo(x + across * scale, y - up * scale);
-  pen.closePath();
+function polygon([x, y], vertices, scale, ...style) {
+  context.beginPath();
+  for (const [across, up] of vertices) context.lineTo(x + across * scale, y - up * scale);
+  context.closePath();
   finish(...style);
 }
 
 function finish(fill, stroke, width) {
   if (fill) {
-    pen.fillStyle = fill;
-    pen.fill();
+    context.fillStyle = fill;
+    context.fill();
   }
   if (stroke) {
-    pen.strokeStyle = stroke;
-    pen.lineWidth = width;
-    pen.stroke();
+    context.strokeStyle = stroke;
+    context.lineWidth = width;
+    context.stroke();
   }
 }
 
 function write(text, [x, y], colour, align, halo = "#ffffffc0") {
-  Object.assign(pen, { textAlign: align, fillStyle: colour, strokeStyle: halo, lineWidth: 3 });
-  pen.strokeText(text, x, y);
-  pen.fillText(text, x, y);
+  Object.assign(context, { textAlign: align, fillStyle: colour, strokeStyle: halo, lineWidth: 3 });
+  context.strokeText(text, x, y);
+  context.fillText(text, x, y);
 }

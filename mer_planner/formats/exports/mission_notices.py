@@ -6,7 +6,7 @@ from pathlib import Path
 
 from mer_planner.formats.exports.mission import Mission
 from mer_planner.formats.exports.options import ExportOptions
-from mer_planner.formats.exports.places import LEVEL
+from mer_planner.formats.exports.places import Z_TOLERANCE
 from mer_planner.formats.exports.rover import NO_HOLD
 from mer_planner.model import Route
 
@@ -16,7 +16,7 @@ _log = logging.getLogger(__name__)
 _MOST_ITEMS = {None: 500, "px4": 500, "ardupilot": 650}
 
 
-def brief(
+def log_notices(
     path: Path, missions: Mapping[Path, Mission], route: Route, options: ExportOptions
 ) -> None:
     """Describe each file, and warn where a vehicle may not do what was planned."""
@@ -83,14 +83,14 @@ def _heights(mission: Mission) -> str | None:
     stops = mission.trip.tour.stops
     if not mission.is_flown:
         z = max((stop.position[2] for stop in stops if stop.sensors), key=abs, default=0)
-        if abs(z) >= LEVEL:
+        if abs(z) >= Z_TOLERANCE:
             return f"a rover keeps to the ground, where a stop at z = {z:g} m may be out of range"
-    elif abs(mission.home_z) >= LEVEL:
+    elif abs(mission.home_z) >= Z_TOLERANCE:
         return (
             f"the drone must take off from the start, at z = {mission.home_z:g} m; "
             "heights count from there"
         )
-    elif stops[0].position[2] >= LEVEL:
+    elif stops[0].position[2] >= Z_TOLERANCE:
         return (
             "the route begins in the air, so home is the ground below, taken to be at z = 0; "
             "give the place of take-off with --start"

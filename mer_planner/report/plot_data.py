@@ -10,12 +10,13 @@ from numpy.typing import ArrayLike
 from mer_planner.model import Ball, CommunicationSet, InputError, Route, Scenario, Sensor
 from mer_planner.model.bounds import Floats, directions
 from mer_planner.model.route import completed
+from mer_planner.model.scenario import check_ids
 from mer_planner.model.shapes import outline
-from mer_planner.report.trips import Base, TripLine, bases_of, lines_of
+from mer_planner.report.trip_lines import Base, TripLine, bases_of, lines_of
 
 
 @dataclass(frozen=True)
-class Scene:
+class PlotData:
     """A scenario and its completed route. Every array ends in an axis of x, y and z."""
 
     scenario: Scenario
@@ -29,14 +30,12 @@ class Scene:
     @classmethod
     def of(
         cls, scenario: Scenario, route: Route, track: ArrayLike | None, missed: Iterable[str]
-    ) -> "Scene":
+    ) -> "PlotData":
         """Gather the points and lines to draw."""
         points = {sensor.id: sensor.point for sensor in scenario.sensors}
         missed = list(missed)
         served = [(name, stop.position) for stop in route.stops for name in stop.sensors]
-        for name in (*missed, *(name for name, _ in served)):
-            if name not in points:
-                raise InputError(f"sensor {name!r} is not in the scenario")
+        check_ids(scenario, [*missed, *(name for name, _ in served)])
         driven = np.asarray([] if track is None else track, dtype=float)
         if driven.size and driven.shape[1:] != (3,):
             raise InputError(f"track must have the shape (n, 3), not {driven.shape}")
@@ -103,7 +102,7 @@ class Scene:
     def silhouettes(self, page_axes: Floats, resolution: int) -> list[Floats]:
         """Trace each set's rim, as seen on a page whose right and up are the rows of `page_axes`.
 
-        A footprint has no top or bottom, so it spans the heights of the whole scene.
+        A footprint has no top or bottom, so it spans the heights of all sensors and stops.
         """
         heights = np.vstack([self.scenario.positions, *self.tours])[:, 2]
         span = np.outer([heights.min(), heights.max()], [0, 0, 1])
@@ -124,7 +123,7 @@ class Scene:
 
         return [placed(sensor) for sensor in self.scenario.sensors]
 
-    def waists(self, resolution: int) -> list[Floats]:
+    def equators(self, resolution: int) -> list[Floats]:
         """Cut each set level with its sensor, which shows its depth in a view from the side."""
         rings = []
         for sensor in self.scenario.sensors:

@@ -1,4 +1,4 @@
-"""Puts the horizontal positions of a listing into a flat frame of metres."""
+"""Puts the horizontal positions of a sensor table into a flat frame of metres."""
 
 import logging
 import math
@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from mer_planner.formats.readers.listing import Listing
 from mer_planner.formats.readers.projection import Projection
+from mer_planner.formats.readers.sensor_table import SensorTable
 from mer_planner.model import InputError, Origin, globe
 from mer_planner.model.bounds import Floats
 
@@ -21,7 +21,7 @@ FARTHEST_BASE = 100e3  # from the nearest sensor, unless the field is wider stil
 
 
 @dataclass(frozen=True)
-class Placement:
+class Positions:
     """The sensors' x and y in metres and, if they are on the globe, their degrees.
 
     Attributes:
@@ -58,27 +58,27 @@ class Placement:
         return float(np.hypot(*(self.points - self.convert(given)).T).min())
 
 
-def place(listing: Listing, origin: Origin | None) -> Placement:
+def read_positions(table: SensorTable, origin: Origin | None) -> Positions:
     """Read the positions. Those on the globe go around `origin`, or else their middle."""
-    projection = listing.projection
-    if "lat" in listing.columns:
+    projection = table.projection
+    if "lat" in table.columns:
         if projection and not projection.is_geographic:
             raise InputError(f"--crs {projection.name} needs x and y, but it has only degrees")
-        degrees = _degrees(listing)
+        degrees = _degrees(table)
         if projection is None:
-            return _on_globe(listing, degrees, lambda rows: rows, "LAT,LON", origin)
+            return _on_globe(table, degrees, lambda rows: rows, "LAT,LON", origin)
         shift = projection.to_degrees
-        return _on_globe(listing, degrees, lambda rows: shift(rows[:, ::-1]), "LAT,LON", origin)
-    points = np.column_stack([listing.numbers(axis, required=True) for axis in "xy"])
-    units = np.array([listing.unit(axis) for axis in "xy"])
+        return _on_globe(table, degrees, lambda rows: shift(rows[:, ::-1]), "LAT,LON", origin)
+    points = np.column_stack([table.numbers(axis, required=True) for axis in "xy"])
+    units = np.array([table.unit(axis) for axis in "xy"])
     if projection:
-        return _projected(listing, projection, points / units, origin)
-    if listing.names[listing.columns["x"].place] and resemble_degrees(points):
+        return _projected(table, projection, points / units, origin)
+    if table.names[table.columns["x"].offset] and resemble_degrees(points):
         logger.warning(
             "x and y look like degrees, but are read as metres. If x is the longitude and y the "
             "latitude, give --crs EPSG:4326."
         )
-    return Placement(points, lambda given: given * units, "X,Y in the file's units")
+    return Positions(points, lambda given: given * units, "X,Y in the file's units")
 
 
 def resemble_degrees(points: ArrayLike) -> bool:
@@ -91,12 +91,12 @@ def resemble_degrees(points: ArrayLike) -> bool:
     return bool(is_fine and np.ptp(pairs, axis=0).max() < min(10, larger / 4))
 
 
-def _degrees(listing: Listing) -> Floats:
-    degrees = np.column_stack([listing.numbers("lat"), listing.numbers("lon")])
+def _degrees(table: SensorTable) -> Floats:
+    degrees = np.column_stack([table.numbers("lat"), table.numbers("lon")])
     for index in np.flatnonzero(~_on_earth(degrees))[:1]:
         latitude, longitude = degrees[index]
         is_swapped = _on_earth(degrees[:, ::-1]).all()
-        raise listing.fault(
+        raise table.fault(
             int(index),
             f"latitude {latitude:.10g}, longitude {longitude:.10g} is not on the globe; "
             + ("are the two swapped?" if is_swapped else "projected x and y need --crs"),
@@ -110,18 +110,18 @@ def _on_earth(degrees: Floats) -> NDArray[np.bool_]:
 
 
 def _projected(
-    listing: Listing, projection: Projection, points: Floats, origin: Origin | None
-) -> Placement:
+    table: SensorTable, projection: Projection, points: Floats, origin: Origin | None
+) -> Positions:
     scale = np.ones(2)
     for index, axis in enumerate("xy"):
-        ratio = listing.unit(axis) / projection.unit
+        ratio = table.unit(axis) / projection.unit
         # A header's `ft` means the system's own foot, be that the survey foot.
-        if listing.columns[axis].unit and abs(ratio - 1) > 1e-5:
+        if table.columns[axis].unit and abs(ratio - 1) > 1e-5:
             scale[index] = ratio
     if not projection.covers(points * scale):
         outside = f"the positions lie outside the area of {projection.name}"
         if projection.covers((points * scale)[:, ::-1]):
-            x, y = (listing.columns[axis].place + 1 for axis in "xy")
+            x, y = (table.columns[axis].offset + 1 for axis in "xy")
             raise InputError(
                 f"{outside}, but inside with x and y swapped; x must be the easting, as in "
                 f"--columns x={y},y={x}"
@@ -133,22 +133,20 @@ def _projected(
         "x and y are read in %s, whose unit is the %s.", projection.name, projection.unit_name
     )
     form = "EASTING,NORTHING"
-    return _on_globe(
-        listing, points, lambda rows: projection.to_degrees(rows * scale), form, origin
-    )
+    return _on_globe(table, points, lambda rows: projection.to_degrees(rows * scale), form, origin)
 
 
 def _on_globe(
-    listing: Listing,
+    table: SensorTable,
     given: Floats,
     to_degrees: Callable[[Floats], Floats],
     form: str,
     origin: Origin | None,
-) -> Placement:
+) -> Positions:
     degrees = to_degrees(given)
     for index in np.flatnonzero(~_on_earth(degrees))[:1]:
-        raise listing.fault(int(index), "its position is not on the globe; check --crs")
-    extent = _extent(listing, degrees)
+        raise table.fault(int(index), "its position is not on the globe; check --crs")
+    extent = _extent(table, degrees)
     centre = origin or globe.middle(degrees)
     points = globe.to_local(centre, degrees)
     farthest = float(np.hypot(*points.T).max())
@@ -173,10 +171,10 @@ def _on_globe(
         spot = to_degrees(pair[np.newaxis])
         return globe.to_local(centre, spot)[0] if _on_earth(spot).all() else np.full(2, math.inf)
 
-    return Placement(points, convert, form, centre, degrees)
+    return Positions(points, convert, form, centre, degrees)
 
 
-def _extent(listing: Listing, degrees: Floats) -> float:
+def _extent(table: SensorTable, degrees: Floats) -> float:
     """Measure from the most outlying sensor to the one farthest from it."""
 
     def distances(index: int) -> Floats:
@@ -188,9 +186,9 @@ def _extent(listing: Listing, degrees: Floats) -> float:
     outlier = int(distances(typical).argmax())
     gaps = distances(outlier)
     if gaps.max() > WIDEST_FIELD:
-        raise listing.fault(
+        raise table.fault(
             outlier,
-            f"it is {gaps.max() / 1e3:,.0f} km from sensor {listing.ids[gaps.argmax()]!r}, and a "
+            f"it is {gaps.max() / 1e3:,.0f} km from sensor {table.ids[gaps.argmax()]!r}, and a "
             f"field may be at most {WIDEST_FIELD / 1e3:,.0f} km across; check both positions, or "
             "split the file",
         )
