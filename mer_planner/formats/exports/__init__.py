@@ -35,7 +35,7 @@ _log = logging.getLogger(__name__)
 
 def check_export(path: Path, scenario: Scenario, options: ExportOptions) -> None:
     """Refuse, before any planning, an export that no route of this scenario could give."""
-    if (kind := _kind(path)) != ".csv":
+    if (kind := path.suffix.lower()) != ".csv":
         _required(scenario.origin)
     if kind not in _MISSIONS:
         return
@@ -50,7 +50,7 @@ def export_route(
     route: Route, path: Path, scenario: Scenario | None, options: ExportOptions
 ) -> list[Path]:
     """Write a route in the format of the extension, and return the files written."""
-    kind = _kind(path)
+    kind = path.suffix.lower()
     if not route.tours or not all(tour.stops for tour in route.tours):
         raise InputError("the route has no tour, or a tour without stops")
     if scenario is not None:
@@ -68,12 +68,6 @@ def export_route(
     if stale := [file for file in existing_files(path) if file not in missions]:
         _log.warning("%s: not part of this route, so do not upload: %s", path, _names(stale))
     return files
-
-
-def _kind(path: Path) -> str:
-    if path.suffix.lower() not in EXPORT_EXTENSIONS:
-        raise InputError(f"an export's extension is one of {', '.join(EXPORT_EXTENSIONS)}")
-    return path.suffix.lower()
 
 
 def _certain_vehicle(scenario: Scenario) -> str | None:
