@@ -1,6 +1,6 @@
 """Plan trips and fleets for 200 of the paper's planar sensors around a central base.
 
-The rival is PyVRP on the sensor positions, followed by step 2. Install it first: pip install pyvrp
+The baseline is PyVRP on the sensor positions, then step 2. Install it first: pip install pyvrp
 """
 
 import argparse
@@ -13,8 +13,9 @@ from measuring import mean, print_header, print_row
 
 from mer_planner import Robot, Route, Scenario, check_route, plan, random_scenario
 from mer_planner.planning import warm_up
-from mer_planner.planning.budget import Budget, usable_cores
+from mer_planner.planning.limits import Stage
 from mer_planner.planning.problem import Problem
+from mer_planner.planning.threads import usable_cores
 from mer_planner.planning.trips.fitting import fitted
 from mer_planner.planning.trips.fleet import Fleet, Trip
 from mer_planner.planning.trips.scheduling import tours_of
@@ -40,7 +41,7 @@ def pyvrp_trips(points: np.ndarray, limit: float, seconds: float, seed: int) -> 
     return [[stop.idx for stop in route if stop.is_client()] for route in best.routes()]
 
 
-def rival_energy(scenario: Scenario, stretch: float, seconds: float) -> float:
+def baseline_energy(scenario: Scenario, stretch: float, seconds: float) -> float:
     """Run PyVRP on every core, and take the best outcome that fits after step 2."""
     problem = Problem.of(scenario)
     fleet, cores = Fleet.of(scenario, problem), usable_cores()
@@ -53,14 +54,14 @@ def rival_energy(scenario: Scenario, stretch: float, seconds: float) -> float:
         runs = [pool.submit(pyvrp_trips, *task, seed) for seed in range(cores)]
     energies = [np.inf]
     for run in runs:
-        found = fitted(problem, fleet, [Trip(0, np.array(t)) for t in run.result()], Budget())
+        found = fitted(problem, fleet, [Trip(0, np.array(t)) for t in run.result()], Stage())
         route = Route.of(scenario, "pyvrp", tours_of(scenario, problem, found))
         if not check_route(scenario, route):
             energies.append(route.energy.total)
     return min(energies)
 
 
-def measure(density: float, seed: int, seconds: float, with_rival: bool) -> list[float]:
+def measure(density: float, seed: int, seconds: float, with_baseline: bool) -> list[float]:
     middle = (SENSORS / density) ** 0.5 / 2
     field = random_scenario(SENSORS, 2, density, seed)
 
@@ -71,13 +72,13 @@ def measure(density: float, seed: int, seconds: float, with_rival: bool) -> list
     limited = for_robot(battery=BATTERY_SHARE * single.energy.motion)
     trips = plan(limited, time_limit=seconds).energy.total
     fleet = plan(for_robot(count=ROBOTS), time_limit=seconds)
-    rivals = [rival_energy(limited, s, seconds) if with_rival else np.nan for s in STRETCHES]
+    theirs = [baseline_energy(limited, s, seconds) if with_baseline else np.nan for s in STRETCHES]
     return [
         trips / single.energy.total - 1,
         max(tour.length for tour in fleet.tours) / single.length,
         fleet.energy.total / single.energy.total - 1,
-        1 - trips / rivals[0],
-        1 - trips / min(rivals),
+        1 - trips / theirs[0],
+        1 - trips / min(theirs),
     ]
 
 
@@ -90,7 +91,7 @@ def spread(values: np.ndarray, style: str) -> str:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--networks", type=int, default=10, help="of each density")
-    parser.add_argument("--rivalled", type=int, default=5, help="how many of them PyVRP gets")
+    parser.add_argument("--compared", type=int, default=5, help="how many of them PyVRP gets")
     parser.add_argument("--time-limit", type=float, default=2.0)
     arguments = parser.parse_args()
     warm_up()
@@ -105,7 +106,7 @@ if __name__ == "__main__":
     styles = (".1%", ".3f", ".0%", ".1%", ".1%")
     for density in (1, 2):
         runs = [
-            measure(density, 100 + number, arguments.time_limit, number < arguments.rivalled)
+            measure(density, 100 + number, arguments.time_limit, number < arguments.compared)
             for number in range(arguments.networks)
         ]
         print_row(density, *map(spread, np.transpose(runs), styles))

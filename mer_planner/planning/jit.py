@@ -29,13 +29,8 @@ def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It is cached on disk and releases the GIL."""
     usual_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, cache_folder()
     try:
-        options = {
-            "cache": bool(cache_folder()),
-            "nogil": True,
-            "no_cfunc_wrapper": True,
-            **_OPTIONS,
-        }
-        return cast("Function", numba.njit(**options)(function))
+        options = {"cache": bool(cache_folder()), "nogil": True, "no_cfunc_wrapper": True}
+        return cast("Function", numba.njit(**options, **_OPTIONS)(function))
     finally:
         numba.config.CACHE_DIR = usual_folder
 

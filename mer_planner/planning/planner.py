@@ -1,18 +1,17 @@
 """The entry point to all methods. The solvers are imported late: they take a while to load."""
 
+import math
 from collections.abc import Callable, Iterable
 from numbers import Integral
+from typing import TYPE_CHECKING
 
-from mer_planner.model import (
-    InputError,
-    PlanningError,
-    Route,
-    Scenario,
-    check_route,
-)
+from mer_planner.model import InputError, PlanningError, Route, Scenario, check_route
 from mer_planner.model.values import positive
-from mer_planner.planning.budget import Budget
+from mer_planner.planning.limits import Limits, Progress
 from mer_planner.planning.methods import COMPARED_METHODS, DEFAULT_METHOD, METHODS
+
+if TYPE_CHECKING:
+    from mer_planner.planning.solvers import Solver
 
 
 class _BeyondMethodError(InputError):
@@ -40,7 +39,7 @@ def plan(
         time_limit: Seconds to plan for. Loading the solver takes at most a quarter of them.
         seed: The same seed gives the same route, unless the time limit shapes the search.
         iteration_limit: How many trials to make. With neither limit, the size decides.
-        previous: A route from before a small change. "refined" then only mends it, which is quick.
+        previous: A route from before a small change. "refined" then only updates it, quickly.
         on_progress: Gets the share of the work done and the least energy so far, now and then.
         cancelled: Is asked now and then. If it says yes, the best route so far is returned.
 
@@ -48,25 +47,9 @@ def plan(
         InputError: An argument is wrong, or no route satisfies the scenario.
         PlanningError: A solver failed.
     """
-    if method not in METHODS:
-        raise InputError(f"method must be one of {', '.join(METHODS)}, not {method!r}")
-    if (count := len(scenario.fleet)) > 1 and method != DEFAULT_METHOD:
-        raise _BeyondMethodError(f"{method} plans for one robot, not {count}; use {DEFAULT_METHOD}")
-    seed = _whole_number("seed", seed, 0)
-    budget = Budget(on_progress=on_progress, cancelled=cancelled)
-    if time_limit is not None:
-        budget.seconds = positive("time_limit", time_limit)
-    if iteration_limit is not None:
-        budget.iterations = _whole_number("iteration_limit", iteration_limit, 1)
-
-    from mer_planner.planning.solvers import solve
-
-    route = solve(scenario, method, seed, budget, previous)
-    if method != DEFAULT_METHOD:
-        _check_battery(scenario, route)
-    if faults := check_route(scenario, route):
-        raise PlanningError(f"{method} produced a wrong route: {faults[0]}")
-    return route
+    _check_method(scenario, method)
+    limits, progress = _limits(time_limit, iteration_limit), Progress(on_progress, cancelled)
+    return _checked(scenario, _solver(scenario, seed).solve(method, limits, progress, previous))
 
 
 def compare(
@@ -78,9 +61,11 @@ def compare(
 ) -> dict[str, Route | str]:
     """Plan with each of `methods`. One that cannot honour the battery or the fleet says why."""
     answers: dict[str, Route | str] = {}
+    limits, solver = _limits(time_limit, None), _solver(scenario, seed)
     for method in methods:
         try:
-            answers[method] = plan(scenario, method, time_limit=time_limit, seed=seed)
+            _check_method(scenario, method)
+            answers[method] = _checked(scenario, solver.solve(method, limits, Progress()))
         except _BeyondMethodError as error:
             answers[method] = str(error)
     return answers
@@ -93,16 +78,40 @@ def warm_up() -> None:
     load_kernels()
 
 
+def _solver(scenario: Scenario, seed: int) -> "Solver":
+    seed = _whole_number("seed", seed, 0)
+    from mer_planner.planning.solvers import Solver
+
+    return Solver(scenario, seed)
+
+
+def _limits(seconds: float | None, iterations: int | None) -> Limits:
+    return Limits(
+        math.inf if seconds is None else positive("time_limit", seconds),
+        math.inf if iterations is None else _whole_number("iteration_limit", iterations, 1),
+    )
+
+
 def _whole_number(name: str, value: object, least: int) -> int:
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
         raise InputError(f"{name} must be a whole number from {least} up, not {value!r}")
     return int(value)
 
 
-def _check_battery(scenario: Scenario, route: Route) -> None:
-    battery, needed = scenario.robot.budget(0), route.energy.motion + route.energy.idle
-    if needed > battery:
+def _check_method(scenario: Scenario, method: str) -> None:
+    if method not in METHODS:
+        raise InputError(f"method must be one of {', '.join(METHODS)}, not {method!r}")
+    if (count := len(scenario.fleet)) > 1 and method != DEFAULT_METHOD:
+        raise _BeyondMethodError(f"{method} plans for one robot, not {count}; use {DEFAULT_METHOD}")
+
+
+def _checked(scenario: Scenario, route: Route) -> Route:
+    battery, needed = scenario.fleet[0].budget(0), route.energy.motion + route.energy.idle
+    if route.method != DEFAULT_METHOD and needed > battery:
         raise _BeyondMethodError(
             f"{route.method} plans a single trip, and that needs {needed:g} J: "
             f"{needed - battery:g} J more than the battery allows; use {DEFAULT_METHOD}"
         )
+    if faults := check_route(scenario, route):
+        raise PlanningError(f"{route.method} produced a wrong route: {faults[0]}")
+    return route

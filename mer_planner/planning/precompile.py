@@ -15,15 +15,15 @@ from functools import cache
 import numpy as np
 
 from mer_planner.model import random_scenario
-from mer_planner.planning.budget import Budget, usable_cores
 from mer_planner.planning.exact import branch_and_bound
 from mer_planner.planning.jit import cache_lacks
 from mer_planner.planning.jit_cache import install_cache
-from mer_planner.planning.placement import place_stops
+from mer_planner.planning.limits import Limits, Stage
 from mer_planner.planning.problem import Problem
 from mer_planner.planning.search.anneal import anneal
-from mer_planner.planning.search.lanes import search
-from mer_planner.planning.solution import Solution
+from mer_planner.planning.search.parallel import search
+from mer_planner.planning.solution import Solution, lay_out
+from mer_planner.planning.threads import usable_cores
 from mer_planner.planning.tsp.chained import chained_lin_kernighan
 
 
@@ -33,20 +33,19 @@ def load_kernels() -> None:
     with _search_compiling_elsewhere():
         scenario = random_scenario(4, density=0.2)
         problem = Problem.of(scenario)
-        order = chained_lin_kernighan(problem.positions, False, 0)
-        solution = Solution(order, place_stops(problem, order))
-        solution.tour(scenario, problem)
-        branch_and_bound(problem, solution, Budget())
+        solution = Solution.placed(problem, chained_lin_kernighan(problem.positions, False, 0))
+        lay_out(scenario, problem, solution, None)
+        branch_and_bound(problem, solution, Stage())
     load_search()
 
 
 def load_search() -> None:
     """Run the kernels of the joint search, which are half of all there is to compile."""
     problem = Problem.of(random_scenario(4, density=0.2))
-    search(problem, Solution(np.arange(4), problem.nearest), 0, Budget(iterations=1))
+    search(problem, Solution(np.arange(4), problem.nearest), 0, Stage(Limits(iterations=1)))
 
 
-def help_out() -> None:
+def run_helper() -> None:
     """Compile the search for another process, and end at once if that process does."""
 
     def watch() -> None:
@@ -62,7 +61,7 @@ def _search_compiling_elsewhere() -> Iterator[None]:
     """Have a second core fill the cache meanwhile. If that fails, the caller compiles it all."""
     helper = None
     if cache_lacks(anneal) and usable_cores() > 1:
-        command = [sys.executable, "-c", f"from {__spec__.name} import help_out; help_out()"]
+        command = [sys.executable, "-c", f"from {__spec__.name} import run_helper; run_helper()"]
         with suppress(OSError):
             helper = subprocess.Popen(command, stdin=subprocess.PIPE, stderr=subprocess.DEVNULL)
     try:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mer_planner.model import InputError, Scenario, Sensor
+from mer_planner.model import InputError, Robot, Scenario, Sensor
 from mer_planner.model.bounds import SIZE, Bound, BoundTable, Floats, Indices, half_space
 from mer_planner.model.sets.base import TOLERANCE
 from mer_planner.planning import regions
@@ -16,10 +16,21 @@ from mer_planner.planning import regions
 THINNEST = TOLERANCE / 200
 
 
+def energy_rates(robot: Robot) -> tuple[float, float]:
+    """Return the joules of a metre and of a second of dwell: the solvers' form of `spends`."""
+    return robot.spends(1, 0), robot.spends(0, 1)
+
+
+def path_length(points: Floats, ends: Floats) -> float:
+    """Return the metres through `points` between two ends, or round them if there are none."""
+    start, end = ends if len(ends) else (points[-1], points[-1])
+    return float(np.linalg.norm(np.diff(np.vstack([start, points, end]), axis=0), axis=1).sum())
+
+
 class Network(NamedTuple):
     """The parts of a `Problem` that compiled code reads. Energy is in metres of driving.
 
-    A sensor spends `weight * distance**exponent`. `climb` is 0 in a planar problem, else 1.
+    A sensor spends `weight * distance**exponent`.
     """
 
     positions: Floats
@@ -28,10 +39,10 @@ class Network(NamedTuple):
     first: Indices
     inner: Floats
     nearest: Floats
-    leashes: Floats
+    offset_scales: Floats
     weights: Floats
     exponents: Floats
-    climb: float
+    z_scale: float
 
 
 @dataclass(frozen=True)
@@ -45,7 +56,7 @@ class Problem:
         reaches: How far from its sensor a point of each region can be.
         inner: An offset deep inside each region.
         nearest: The shortest offset in each region.
-        planar: Whether all stops have the same z. Offsets then keep the z of `inner`.
+        z_scale: The factor on a stop's moves in z: 0 at a fixed altitude, else 1.
     """
 
     centre: Floats
@@ -55,7 +66,7 @@ class Problem:
     reaches: Floats
     inner: Floats
     nearest: Floats
-    planar: bool
+    z_scale: float
     coefficients: Floats
     exponents: Floats
     energy_per_meter: float
@@ -63,20 +74,20 @@ class Problem:
     @classmethod
     def of(cls, scenario: Scenario) -> "Problem":
         """Convert a scenario, or name a sensor for which the robot can stop nowhere."""
-        planar = scenario.fixed_altitude is not None
-        climb = _climb(planar)
+        z_scale = 1.0 if scenario.fixed_altitude is None else 0.0
         band = _useful_band(scenario)
         table = BoundTable.of(_region(sensor, scenario, band) for sensor in scenario.sensors)
         inner, radii, reaches = _enclosing_balls(scenario, band)
         depths = np.empty(len(inner))
-        regions.find_deep_points(table.rows, table.first, climb, radii, inner, depths)
+        regions.find_deep_points(table.rows, table.first, z_scale, radii, inner, depths)
         _refuse_empty_regions(scenario, np.flatnonzero(depths < -TOLERANCE / 20))
         table.rows[:, SIZE] += np.maximum(THINNEST - depths, 0)[table.owners]
         nearest = inner.copy()
-        regions.find_nearest_points(table.rows, table.first, climb, nearest)
+        regions.find_nearest_points(table.rows, table.first, z_scale, nearest)
 
         centre = scenario.positions.mean(axis=0).round()
         radios = [sensor.radio for sensor in scenario.sensors]
+        coefficients = np.array([radio.distance_coefficient for radio in radios])
         problem = cls(
             centre=centre,
             positions=scenario.positions - centre,
@@ -85,11 +96,10 @@ class Problem:
             reaches=reaches,
             inner=inner,
             nearest=nearest,
-            planar=planar,
-            coefficients=scenario.sensor_weight
-            * np.array([r.distance_coefficient for r in radios]),
+            z_scale=z_scale,
+            coefficients=scenario.sensor_weight * coefficients,
             exponents=np.array([radio.path_loss_exponent for radio in radios]),
-            energy_per_meter=scenario.fleet[0].energy_per_meter,
+            energy_per_meter=energy_rates(scenario.fleet[0])[0],
         )
         for index in np.flatnonzero(np.isinf(problem.transmission(nearest))).tolist():
             raise InputError(
@@ -115,6 +125,10 @@ class Problem:
             exponents=self.exponents[sensors],
         )
 
+    def motion_only(self, per_meter: float = 1.0) -> "Problem":
+        """Return the problem of driving least, whatever that costs the sensors."""
+        return replace(self, coefficients=np.zeros(len(self)), energy_per_meter=per_meter)
+
     def transmission(self, offsets: Floats) -> Floats:
         """Return what each sensor spends beyond its fixed energy."""
         distances = np.linalg.norm(offsets, axis=1) * (self.coefficients > 0)
@@ -123,10 +137,7 @@ class Problem:
 
     def length(self, order: Indices, offsets: Floats) -> float:
         """Return the metres driven."""
-        points = (self.positions + offsets)[order]
-        start, end = self.ends if len(self.ends) else (points[-1], points[-1])
-        legs = np.diff(np.vstack([start, points, end]), axis=0)
-        return float(np.linalg.norm(legs, axis=1).sum())
+        return path_length(self.positions[order] + offsets[order], self.ends)
 
     def energy(self, order: Indices, offsets: Floats) -> float:
         """Return the energy of a route, less the fixed energies, which no choice changes."""
@@ -143,14 +154,14 @@ class Problem:
             self.regions.first,
             self.inner,
             self.nearest,
-            self.leashes,
+            self.offset_scales,
             self.coefficients / self.energy_per_meter,
             self.exponents,
-            _climb(self.planar),
+            self.z_scale,
         )
 
     @cached_property
-    def leashes(self) -> Floats:
+    def offset_scales(self) -> Floats:
         """Roughly how far from its sensor each stop can usefully be: the scale of its offset."""
         field = np.ptp(np.vstack([self.positions, self.positions + self.inner, self.ends]), axis=0)
         widest = np.clip(np.linalg.norm(field), THINNEST, np.maximum(self.reaches, THINNEST))
@@ -166,17 +177,13 @@ class Problem:
     def pulled_inside(self, offsets: Floats) -> Floats:
         """Repair offsets that a solver's tolerance left just outside their regions."""
         offsets = offsets.copy()
-        if self.planar:
+        if not self.z_scale:
             offsets[:, 2] = self.inner[:, 2]
-        table, climb = self.regions, _climb(self.planar)
-        regions.pull_inside(table.rows, table.first, climb, self.inner, offsets)
+        table = self.regions
+        regions.pull_inside(table.rows, table.first, self.z_scale, self.inner, offsets)
         is_point = self.reaches == 0
         offsets[is_point] = self.inner[is_point]
         return offsets
-
-
-def _climb(planar: bool) -> float:
-    return 0.0 if planar else 1.0
 
 
 def _useful_band(scenario: Scenario) -> tuple[float, float]:

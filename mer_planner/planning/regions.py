@@ -1,6 +1,6 @@
 """Compiled geometry on a sensor's region: the offsets at which the robot may stop for it.
 
-A region is rows `first` to `last - 1` of a bound table. Where the problem is planar, `climb` is 0
+A region is rows `first` to `last - 1` of a bound table. Where the problem is planar, `z_scale` is 0
 and no function here changes an offset's z; otherwise it is 1.
 """
 
@@ -46,80 +46,78 @@ def worst_bound(rows: Floats, first: int, last: int, offset: Point) -> tuple[int
 
 
 @inlined
-def outward(rows: Floats, row: int, offset: Point, climb: float) -> Point:
+def outward(rows: Floats, row: int, offset: Point, z_scale: float) -> Point:
     """Return the gradient of a bound's excess."""
     matrix = load_matrix(rows, row, MATRIX)
     image = times(matrix, subtract(offset, load_at(rows, row, CENTRE)))
     unit = scale(image, 1 / (norm(image) + 1e-300))
     gradient = subtract(transposed_times(matrix, unit), load_at(rows, row, SLOPE))
-    return (gradient[0], gradient[1], gradient[2] * climb)
+    return (gradient[0], gradient[1], gradient[2] * z_scale)
 
 
 @compiled
-def _halve(centre: Point, axes: Matrix, normal: Point, climb: float) -> tuple[Point, Matrix]:
+def _halve(centre: Point, axes: Matrix, normal: Point, z_scale: float) -> tuple[Point, Matrix]:
     """One step of the ellipsoid method: enclose the half that lies against `normal`."""
-    dimension = 2 + climb
+    dimension = 2 + z_scale
     local = times(axes, normal)
     local = scale(local, 1 / norm(local))
     shift = transposed_times(axes, local)
     growth = dimension / math.sqrt(dimension**2 - 1)
-    squeeze = dimension / (dimension + 1) - growth
+    shrink = dimension / (dimension + 1) - growth
     grown = add_matrix(axes, axes, growth - 1)
-    return add_scaled(centre, shift, -1 / (dimension + 1)), add_outer(grown, local, shift, squeeze)
-
-
-@inlined
-def _ball_axes(radius: float, climb: float) -> Matrix:
-    return diagonal(radius, radius, radius * climb)
+    return add_scaled(centre, shift, -1 / (dimension + 1)), add_outer(grown, local, shift, shrink)
 
 
 @kernel
 def find_deep_points(
-    rows: Floats, first: Indices, climb: float, radii: Floats, offsets: Floats, depths: Floats
+    rows: Floats, first: Indices, z_scale: float, radii: Floats, offsets: Floats, depths: Floats
 ) -> None:
     """Move each offset, by at most its radius, to where it is nearly deepest in its region.
 
     A negative depth means that the region is empty.
     """
     for sensor in range(len(offsets)):
-        centre, axes = load(offsets, sensor), _ball_axes(radii[sensor], climb)
+        centre, radius = load(offsets, sensor), radii[sensor]
+        axes = diagonal(radius, radius, radius * z_scale)
         depths[sensor] = -math.inf
         for _ in range(_MOST_CUTS):
             row, excess = worst_bound(rows, first[sensor], first[sensor + 1], centre)
             if -excess > depths[sensor]:
                 depths[sensor] = -excess
                 save(offsets, sensor, centre)
-            normal = outward(rows, row, centre, climb)
+            normal = outward(rows, row, centre, z_scale)
             room_to_improve = norm(times(axes, normal))
-            if room_to_improve <= max(0.1 * depths[sensor], 1e-13 * radii[sensor]):
+            if room_to_improve <= max(0.1 * depths[sensor], 1e-13 * radius):
                 break
-            centre, axes = _halve(centre, axes, normal, climb)
+            centre, axes = _halve(centre, axes, normal, z_scale)
 
 
 @kernel
-def find_nearest_points(rows: Floats, first: Indices, climb: float, offsets: Floats) -> None:
+def find_nearest_points(rows: Floats, first: Indices, z_scale: float, offsets: Floats) -> None:
     """Move each offset, which is inside its region, to the point of it nearest the sensor."""
     for sensor in range(len(offsets)):
         best = load(offsets, sensor)
-        centre = (0.0, 0.0, best[2] * (1 - climb))
+        centre = (0.0, 0.0, best[2] * (1 - z_scale))
         radius = norm(subtract(best, centre))
-        axes = _ball_axes(radius, climb)
+        axes = diagonal(radius, radius, radius * z_scale)
         for _ in range(_MOST_CUTS):
             row, excess = worst_bound(rows, first[sensor], first[sensor + 1], centre)
             if excess > 0:
-                normal = outward(rows, row, centre, climb)
+                normal = outward(rows, row, centre, z_scale)
             else:
-                normal = (centre[0], centre[1], centre[2] * climb)
+                normal = (centre[0], centre[1], centre[2] * z_scale)
                 if norm(centre) <= norm(best):
                     best = centre
             if norm(times(axes, normal)) <= 1e-14 * radius * norm(normal):
                 break
-            centre, axes = _halve(centre, axes, normal, climb)
+            centre, axes = _halve(centre, axes, normal, z_scale)
         save(offsets, sensor, best)
 
 
 @kernel
-def pull_inside(rows: Floats, first: Indices, climb: float, inner: Floats, offsets: Floats) -> None:
+def pull_inside(
+    rows: Floats, first: Indices, z_scale: float, inner: Floats, offsets: Floats
+) -> None:
     """Move each offset that is outside its region to a point nearby that is inside."""
     for sensor in range(len(offsets)):
         start, stop = first[sensor], first[sensor + 1]
@@ -128,7 +126,7 @@ def pull_inside(rows: Floats, first: Indices, climb: float, inner: Floats, offse
             row, excess = worst_bound(rows, start, stop, offset)
             if excess <= 0:
                 break
-            normal = outward(rows, row, offset, climb)
+            normal = outward(rows, row, offset, z_scale)
             offset = add_scaled(offset, normal, -(excess + 1e-9) / (dot(normal, normal) + 1e-12))
         else:
             offset = _bisect(rows, start, stop, offset, load(inner, sensor))

@@ -13,7 +13,7 @@ from mer_planner.planning.problem import Problem
 from mer_planner.planning.solution import Solution
 
 _MOST_CHANGED = 0.25  # share of the sensors; beyond it a fresh plan is better
-_MOVED = 0.2  # of a leash
+_MOVED = 0.2  # of the offset scale
 _AROUND_A_CHANGE = 12  # sensors
 
 
@@ -56,14 +56,14 @@ def carry_over(
     order = np.argsort(places, kind="stable")
     placed = place_stops(problem, order)
     # A set that has grown still holds its old stop. It shows when the stop is placed anew.
-    changes += [*points[np.linalg.norm(placed - offsets, axis=1) > _MOVED * problem.leashes]]
+    changes += [*points[np.linalg.norm(placed - offsets, axis=1) > _MOVED * problem.offset_scales]]
     near = min(_AROUND_A_CHANGE, len(problem))
     focus = np.unique(KDTree(points).query(np.reshape(changes, (-1, 3)), near)[1])
     return Solution(order, placed), focus
 
 
 def _is_same_trip(scenario: Scenario, previous: Route) -> bool:
-    """Whether the frame, the costs and the destination stand. The start may have moved."""
+    """Whether the frame, the costs and the destination are the same. The start may have moved."""
     if len(previous.tours) != 1 or not previous.stops or previous.frame != scenario.frame:
         return False
     if previous.sensor_weight != scenario.sensor_weight:
@@ -71,5 +71,5 @@ def _is_same_trip(scenario: Scenario, previous: Route) -> bool:
     robot, stops = scenario.robot, previous.stops
     end = robot.endpoints[1] if robot.endpoints else stops[0].position
     return math.dist(end, stops[-1].position) <= TOLERANCE and math.isclose(
-        previous.energy.motion, robot.energy_per_meter * previous.length, rel_tol=1e-6
+        previous.energy.motion, robot.spends(previous.length, 0), rel_tol=1e-6
     )

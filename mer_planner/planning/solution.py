@@ -10,11 +10,12 @@ from mer_planner.model.bounds import Floats, Indices
 from mer_planner.model.sets.base import TOLERANCE
 from mer_planner.model.values import Point
 from mer_planner.planning.jit import kernel
+from mer_planner.planning.placement import place_stops
 from mer_planner.planning.problem import Problem
 from mer_planner.planning.regions import worst_bound
 from mer_planner.planning.vectors import distance, load, subtract
 
-# Solvers leave stops that should coincide up to this share of a leash apart.
+# Solvers leave stops that should coincide up to this share of the offset scale apart.
 _SAME_PLACE = 1e-4
 _SLACK = TOLERANCE / 20
 
@@ -30,13 +31,14 @@ class Solution:
     offsets: Floats
     lower_bound: float | None = None
 
+    @classmethod
+    def placed(cls, problem: Problem, order: Indices) -> "Solution":
+        """Take step 2 for an order."""
+        return cls(order, place_stops(problem, order))
+
     def energy(self, problem: Problem) -> float:
         """Return its energy, less the fixed energies."""
         return problem.energy(self.order, self.offsets)
-
-    def tour(self, scenario: Scenario, problem: Problem) -> Tour:
-        """Lay out the stops of the only robot."""
-        return lay_out(scenario, problem, self, scenario.robot.endpoints)
 
 
 def lay_out(
@@ -47,10 +49,8 @@ def lay_out(
     if endpoints and not len(sensors):
         return Tour.through(Stop(point) for point in dict.fromkeys(endpoints))
     positions, table = scenario.positions[sensors], problem.regions.select(sensors)
-    points, nearby = (
-        positions + trip.offsets[sensors],
-        _SAME_PLACE * problem.leashes[sensors] + _SLACK,
-    )
+    points = positions + trip.offsets[sensors]
+    nearby = _SAME_PLACE * problem.offset_scales[sensors] + _SLACK
     if scenario.fixed_altitude is not None:
         points[:, 2] = scenario.fixed_altitude
     low, high = scenario.altitude_band
@@ -61,11 +61,11 @@ def lay_out(
             points[inwards[np.logical_and.accumulate(is_near[inwards])]] = end
 
     order = order if endpoints else _after_longest_leg(order, points)
-    hosts = np.empty_like(order)
-    _share_stops(table.rows, table.first, positions, points, nearby, order, hosts)
+    representatives = np.empty_like(order)
+    _share_stops(table.rows, table.first, positions, points, nearby, order, representatives)
     stops = []
-    for group in np.split(order, np.flatnonzero(np.diff(hosts[order])) + 1):
-        x, y, z = points[hosts[group[0]]].tolist()
+    for group in np.split(order, np.flatnonzero(np.diff(representatives[order])) + 1):
+        x, y, z = points[representatives[group[0]]].tolist()
         served = [scenario.sensors[index] for index in sensors[group]]
         names = tuple(sensor.id for sensor in served)
         stops.append(Stop((x, y, z), names, math.fsum(sensor.dwell for sensor in served)))
@@ -96,16 +96,16 @@ def _share_stops(
     points: Floats,
     nearby: Floats,
     order: Indices,
-    hosts: Indices,
+    representatives: Indices,
 ) -> None:
-    """Give each sensor a host: the sensor, next to it in the order, whose point it is served at."""
-    host = order[0]
+    """Name for each sensor the one, next to it in the order, at whose point it is served."""
+    representative = order[0]
     for sensor in order:
-        shared = load(points, host)
+        shared = load(points, representative)
         offset = subtract(shared, load(positions, sensor))
         if (
             distance(shared, load(points, sensor)) > nearby[sensor]
             or worst_bound(rows, first[sensor], first[sensor + 1], offset)[1] > _SLACK
         ):
-            host = sensor
-        hosts[sensor] = host
+            representative = sensor
+        representatives[sensor] = representative

@@ -5,112 +5,127 @@ import time
 from dataclasses import replace
 
 from mer_planner.model import Route, Scenario, Tour
-from mer_planner.planning import three_step
-from mer_planner.planning.budget import Budget
+from mer_planner.model.bounds import Indices
 from mer_planner.planning.exact import GAP, branch_and_bound
+from mer_planner.planning.limits import Limits, Progress, Stage
 from mer_planner.planning.precompile import load_kernels
 from mer_planner.planning.problem import Problem
-from mer_planner.planning.refined import is_trivial, mended, refined, usual_iterations
+from mer_planner.planning.refined import improved, is_trivial, refined
 from mer_planner.planning.replan import carry_over
-from mer_planner.planning.solution import Solution
+from mer_planner.planning.solution import Solution, lay_out
+from mer_planner.planning.three_step import PAPERS_METHODS, tsp_order
+from mer_planner.planning.trips.reassignment import reassign
 from mer_planner.planning.trips.scheduling import schedule, tours_of
-from mer_planner.planning.trips.standing import keeping_shares
 
-_PAPERS_METHODS = {
-    "three-step": three_step.three_step,
-    "tsp": three_step.tsp,
-    "tspn": three_step.tspn,
-}
 _EXACT_SECONDS = 600.0  # when no limit is given; the tree would otherwise grow until memory ends
+_REPLANNING_ITERATIONS = 15  # for each sensor near a change
 
 
-def solve(
-    scenario: Scenario, method: str, seed: int, budget: Budget, previous: Route | None
-) -> Route:
-    """Return the route that a method finds, not yet checked."""
-    if method not in _PAPERS_METHODS:
-        load_kernels()
+class Solver:
+    """Plans for one scenario and seed. The paper's methods share their step 1."""
+
+    def __init__(self, scenario: Scenario, seed: int) -> None:
+        self._scenario, self._seed = scenario, seed
+        self._tsp_order: Indices | None = None
+
+    def solve(
+        self, method: str, limits: Limits, progress: Progress, previous: Route | None = None
+    ) -> Route:
+        """Return the route that a method finds, not yet checked."""
+        scenario, seed = self._scenario, self._seed
+        if method not in PAPERS_METHODS:
+            load_kernels()
+        began = time.monotonic()
+        problem = Problem.of(scenario)
         # Loading counts against the time limit, but must leave most of it for the search.
-        budget.started = max(budget.started, time.monotonic() - budget.seconds / 4)
-    began = budget.elapsed
-    problem = Problem.of(scenario)
-    # Laying out the stops and checking them takes about as long as that did.
-    budget.reserve = 1.7 * (budget.elapsed - began)
-    idle_power = min(robot.idle_power for robot in scenario.fleet)
-    budget.fixed_energy = math.fsum(
-        scenario.sensor_weight * sensor.radio.fixed_energy + idle_power * sensor.dwell
+        progress.started = max(progress.started, began - limits.seconds / 4)
+        # Laying out the stops and checking them takes about as long as making the problem.
+        progress.finishing_time = 1.7 * (time.monotonic() - began)
+        progress.fixed_energy, stage = _fixed_energy(scenario), Stage(limits, progress)
+        if method == "refined" and (len(scenario.fleet) > 1 or scenario.robot.battery is not None):
+            tours, reason = self._trips(problem, stage, previous)
+            return replace(Route.of(scenario, method, tours), seed=seed, stop_reason=reason)
+        if method in PAPERS_METHODS:
+            if self._tsp_order is None:
+                self._tsp_order = tsp_order(problem, seed)
+            solution, reason = PAPERS_METHODS[method](problem, self._tsp_order, seed), "finished"
+        elif method == "exact":
+            solution, reason = self._exact(problem, stage)
+        else:
+            solution, reason = self._refined(problem, stage, previous)
+        tour = lay_out(scenario, problem, solution, scenario.robot.endpoints)
+        route = Route.of(scenario, method, [tour])
+        if solution.lower_bound is not None:
+            bound = min(solution.lower_bound + progress.fixed_energy, route.cost)
+            route = replace(route, lower_bound=bound)
+        return replace(route, seed=seed, stop_reason=reason)
+
+    def _refined(
+        self, problem: Problem, stage: Stage, previous: Route | None
+    ) -> tuple[Solution, str]:
+        usual = _usual_iterations(problem)
+        if previous is not None and (carried := carry_over(self._scenario, problem, previous)):
+            (solution, focus), reason = carried, "finished"
+            if len(focus):
+                most = min(stage.limits.iterations, _REPLANNING_ITERATIONS * len(focus), usual)
+                stage = replace(stage, limits=Limits(stage.limits.seconds, most))
+                solution = improved(problem, solution, self._seed, stage, focus)
+        else:
+            stage, reason = _limited(stage, usual)
+            solution = refined(problem, self._seed, stage)
+        return solution, "finished" if is_trivial(problem, solution) else _why(stage, reason)
+
+    def _trips(
+        self, problem: Problem, stage: Stage, previous: Route | None
+    ) -> tuple[list[Tour], str]:
+        def plan_share(share: Scenario, time_share: float) -> Route:
+            limits = Limits(time_share * stage.seconds_left, stage.limits.iterations)
+            progress = Progress(cancelled=stage.progress.cancelled)
+            return Solver(share, self._seed).solve("refined", limits, progress)
+
+        scenario, is_fleet = self._scenario, len(self._scenario.fleet) > 1
+        if is_fleet and previous and (tours := reassign(scenario, previous, plan_share)):
+            return tours, "finished"
+        # Few sensors can still be shared out in many ways, and more trials cost little there.
+        usual = max(_usual_iterations(problem), min(1500 * len(problem), 40_000))
+        stage, reason = _limited(stage, usual)
+        found = schedule(scenario, problem, self._seed, stage)
+        return tours_of(scenario, problem, found), _why(stage, reason)
+
+    def _exact(self, problem: Problem, stage: Stage) -> tuple[Solution, str]:
+        given, progress = stage.limits, stage.progress
+        seconds = given.seconds if math.isfinite(given.seconds) else _EXACT_SECONDS
+        half = Limits(seconds / 2, min(given.iterations, _usual_iterations(problem)))
+        with progress.unreported():
+            solution = refined(problem, self._seed, Stage(half, progress))
+        progress.found(energy := solution.energy(problem))
+        if is_trivial(problem, solution):
+            return replace(solution, lower_bound=energy * (1 - GAP)), "optimal"
+        solution = branch_and_bound(problem, solution, Stage(Limits(seconds), progress))
+        is_optimal = (solution.lower_bound or 0.0) >= solution.energy(problem) * (1 - GAP)
+        return solution, "optimal" if is_optimal else _why(stage, "time_limit")
+
+
+def _fixed_energy(scenario: Scenario) -> float:
+    """Return what every route spends, whatever its order and its stops."""
+    robot = min(scenario.fleet, key=lambda robot: robot.spends(0, 1))
+    return math.fsum(
+        scenario.sensor_weight * sensor.radio.fixed_energy + robot.spends(0, sensor.dwell)
         for sensor in scenario.sensors
     )
 
-    if method == "refined" and (len(scenario.fleet) > 1 or scenario.robot.battery is not None):
-        tours, reason = _trips(scenario, problem, seed, budget, previous)
-        return replace(Route.of(scenario, method, tours), seed=seed, stop_reason=reason)
-    if method in _PAPERS_METHODS:
-        solution, reason = _PAPERS_METHODS[method](problem, seed), "finished"
-    elif method == "exact":
-        solution, reason = _exact(problem, seed, budget)
-    else:
-        solution, reason = _refined(scenario, problem, seed, budget, previous)
-    route = Route.of(scenario, method, [solution.tour(scenario, problem)])
-    if solution.lower_bound is not None:
-        bound = min(solution.lower_bound + budget.fixed_energy, route.cost)
-        route = replace(route, lower_bound=bound)
-    return replace(route, seed=seed, stop_reason=reason)
+
+def _usual_iterations(problem: Problem) -> int:
+    """Choose the effort when the caller sets no limit: a count, so that the route repeats."""
+    return min(400 * len(problem), 200_000 + 15 * len(problem))
 
 
-def _refined(
-    scenario: Scenario, problem: Problem, seed: int, budget: Budget, previous: Route | None
-) -> tuple[Solution, str]:
-    if previous is not None and (carried := carry_over(scenario, problem, previous)):
-        solution, reason = mended(problem, *carried, seed, budget), "finished"
-    else:
-        reason = _settle_limit(budget, usual_iterations(problem))
-        solution = refined(problem, seed, budget)
-    return solution, "finished" if is_trivial(problem, solution) else _why_ended(budget, reason)
+def _limited(stage: Stage, usual: int) -> tuple[Stage, str]:
+    """Take the usual iterations if no limit is given, and name what will end the search."""
+    if stage.limits == Limits():
+        return replace(stage, limits=Limits(iterations=usual, stops_early=True)), "finished"
+    return stage, "iteration_limit" if math.isfinite(stage.limits.iterations) else "time_limit"
 
 
-def _trips(
-    scenario: Scenario, problem: Problem, seed: int, budget: Budget, previous: Route | None
-) -> tuple[list[Tour], str]:
-    def plan_share(share: Scenario, time: float) -> Route:
-        seconds = time * max(budget.seconds_left, 0.0)
-        own = Budget(seconds, budget.iterations, cancelled=budget.cancelled)
-        return solve(share, "refined", seed, own, None)
-
-    is_fleet = len(scenario.fleet) > 1
-    if is_fleet and previous and (tours := keeping_shares(scenario, previous, plan_share)):
-        return tours, "finished"
-    # Few sensors can still be shared out in many ways, and more trials cost little there.
-    reason = _settle_limit(budget, max(usual_iterations(problem), min(1500 * len(problem), 40_000)))
-    return tours_of(scenario, problem, schedule(scenario, problem, seed, budget)), _why_ended(
-        budget, reason
-    )
-
-
-def _settle_limit(budget: Budget, usual: int) -> str:
-    """Choose the effort if the caller has not, and name the limit that will end the search."""
-    if math.isinf(min(budget.seconds, budget.iterations)):
-        budget.iterations, budget.stops_when_easy = usual, True
-        return "finished"
-    return "iteration_limit" if math.isfinite(budget.iterations) else "time_limit"
-
-
-def _why_ended(budget: Budget, limit: str) -> str:
-    return "cancelled" if budget.halted else "time_limit" if budget.is_over else limit
-
-
-def _exact(problem: Problem, seed: int, budget: Budget) -> tuple[Solution, str]:
-    if math.isinf(budget.seconds):
-        budget.seconds = _EXACT_SECONDS
-    iterations = min(budget.iterations, usual_iterations(problem))
-    first_half = replace(budget, seconds=budget.seconds / 2, iterations=iterations)
-    first_half.on_progress = None
-    solution = refined(problem, seed, first_half)
-    budget.halted = first_half.halted
-    budget.found(energy := solution.energy(problem))
-    if is_trivial(problem, solution):
-        return replace(solution, lower_bound=energy * (1 - GAP)), "optimal"
-    solution = branch_and_bound(problem, solution, budget)
-    if (solution.lower_bound or 0.0) >= solution.energy(problem) * (1 - GAP):
-        return solution, "optimal"
-    return solution, "cancelled" if budget.halted else "time_limit"
+def _why(stage: Stage, usual: str) -> str:
+    return "cancelled" if stage.progress.is_cancelled else "time_limit" if stage.is_over else usual

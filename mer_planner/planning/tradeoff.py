@@ -8,9 +8,9 @@ from statistics import median
 from mer_planner.model import InputError, Route, Scenario
 from mer_planner.planning.planner import plan
 
-# A stop moves towards its sensor once the sensor pulls on it about as hard as a leg does. So the
-# weights that matter run from a faint pull at the edge of the set to a hard one near its middle.
-_FAINT_PULL, _HARD_PULL, _NEAR = 0.05, 2.0, 0.1
+# A stop moves towards its sensor once the slope of the sensor's energy nears the cost of a metre.
+# So the weights that matter run from a low slope at the set's edge to a high one near its middle.
+_LOW_SLOPE, _HIGH_SLOPE, _NEAR = 0.05, 2.0, 0.1
 _MOST_WEIGHTS = 9
 
 
@@ -30,7 +30,7 @@ def trade_off(
         on_progress(len(found) / len(variants), found[-1].energy.total)
     if len(scenario.fleet) > 1 and scenario.objective == "time":
         return found
-    # By chance, one weight's search may find what suits another best. That would dent the curve.
+    # By chance, one weight's search may find what suits another best. Give each its best.
     return [
         Route.of(variant, found[0].method, min(found, key=_cost_at(weight)).tours)
         for variant, weight in zip(variants, weights, strict=True)
@@ -42,21 +42,21 @@ def _cost_at(weight: float) -> Callable[[Route], float]:
 
 
 def _weights_that_matter(scenario: Scenario) -> list[float]:
-    per_meter = median(robot.energy_per_meter for robot in scenario.fleet)
+    per_meter = median(robot.spends(1, 0) for robot in scenario.fleet)
     sensors = [
         s for s in scenario.sensors if s.radio.distance_coefficient * s.communication_set.reach
     ]
     if not sensors or not per_meter:
         raise InputError("there is nothing to trade: moving or sending further costs nothing")
 
-    def logarithm_for(pull: float, share: float) -> float:
-        """Find the weight at which the usual sensor pulls so, at that share of its range."""
-        return math.log10(pull * per_meter) - median(
+    def logarithm_for(slope: float, share: float) -> float:
+        """Find the weight at which the median sensor has this slope, at that share of its range."""
+        return math.log10(slope * per_meter) - median(
             math.log10(s.radio.distance_coefficient * s.radio.path_loss_exponent)
             + (s.radio.path_loss_exponent - 1) * math.log10(share * s.communication_set.reach)
             for s in sensors
         )
 
-    low, high = logarithm_for(_FAINT_PULL, 1.0), logarithm_for(_HARD_PULL, _NEAR)
+    low, high = logarithm_for(_LOW_SLOPE, 1.0), logarithm_for(_HIGH_SLOPE, _NEAR)
     steps = (low + (high - low) * step / (_MOST_WEIGHTS - 1) for step in range(_MOST_WEIGHTS))
     return [float(f"{10 ** min(power, 300):.0e}") for power in steps]

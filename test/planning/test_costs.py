@@ -21,7 +21,7 @@ BASE = Robot(start=(0, 0))
 
 
 @pytest.mark.parametrize("method", ["refined", "exact", "three-step"])
-def test_a_dearer_sensor_draws_the_stop_in_and_joules_stay_physical(method):
+def test_a_heavier_sensor_weight_draws_the_stop_in_and_joules_stay_physical(method):
     # Out and back costs 2 a metre, so the stop is where 2 * weight * 0.01 * d = 2.
     scenario = Scenario([Sensor("a", (100, 0), Ball(50), SQUARE)], BASE, sensor_weight=10)
     route = plan(scenario, method)

@@ -5,24 +5,18 @@ import numpy as np
 import pytest
 
 from mer_planner import plan, random_scenario
-from mer_planner.planning.budget import Budget
 from mer_planner.planning.exact import branch_and_bound
-from mer_planner.planning.placement import place_stops
+from mer_planner.planning.limits import Progress, Stage
 from mer_planner.planning.problem import Problem
 from mer_planner.planning.solution import Solution
-
-
-def placed(problem, order):
-    return Solution(np.array(order), place_stops(problem, np.array(order)))
 
 
 @pytest.mark.parametrize("seed", range(2))
 def test_from_the_worst_order_it_finds_what_brute_force_does(mixed_network, setting, seed):
     problem = Problem.of(mixed_network(6, seed, setting))
-    every = sorted(
-        (placed(problem, o) for o in permutations(range(6))), key=lambda s: s.energy(problem)
-    )
-    found, least = branch_and_bound(problem, every[-1], Budget()), every[0].energy(problem)
+    every = [Solution.placed(problem, np.array(order)) for order in permutations(range(6))]
+    every.sort(key=lambda solution: solution.energy(problem))
+    found, least = (branch_and_bound(problem, every[-1], Stage()), every[0].energy(problem))
     assert found.energy(problem) == pytest.approx(least, rel=2e-6)
     assert least * (1 - 3e-6) <= found.lower_bound <= least * (1 + 1e-8)
 
@@ -38,10 +32,11 @@ def test_refined_finds_the_proved_optimum_of_a_small_network(mixed_network, sett
 @pytest.mark.parametrize("polls", [1, 10, 100])
 def test_cut_short_its_bound_is_still_true(polls):
     scenario = random_scenario(11)
-    problem, budget, left = Problem.of(scenario), Budget(), iter(range(polls))
-    budget.poll = lambda: setattr(budget, "halted", next(left, None) is None)
-    found = branch_and_bound(problem, placed(problem, range(11)), budget)
-    assert budget.halted
+    problem, progress, left = Problem.of(scenario), Progress(), iter(range(polls))
+    progress.poll = lambda _: setattr(progress, "is_cancelled", next(left, None) is None)
+    start = Solution.placed(problem, np.arange(11))
+    found = branch_and_bound(problem, start, Stage(progress=progress))
+    assert progress.is_cancelled
     assert 0 <= found.lower_bound < plan(scenario, "exact").energy.total
 
 

@@ -44,13 +44,13 @@ def test_a_linear_radio_is_served_from_the_edge_or_the_centre(method, coefficien
     assert route.energy.total == approx(energy, rel=1e-7)
 
 
-@pytest.mark.parametrize("corners", [2, 3, 7])
-def test_a_regular_polygon_shrinks_evenly(method, corners):
-    angles = [2 * math.pi * index / corners for index in range(corners)]
+@pytest.mark.parametrize("vertices", [2, 3, 7])
+def test_a_regular_polygon_shrinks_evenly(method, vertices):
+    angles = [2 * math.pi * index / vertices for index in range(vertices)]
     scenario = balls([(9 * math.cos(a), 9 * math.sin(a)) for a in angles], 2)
-    side = 2 * math.sin(math.pi / corners)
+    side = 2 * math.sin(math.pi / vertices)
     gap = math.sqrt(side / 3)
-    assert plan(scenario, method).energy.total == approx(corners * (side * (9 - gap) + gap**3))
+    assert plan(scenario, method).energy.total == approx(vertices * (side * (9 - gap) + gap**3))
 
 
 def test_collinear_sensors_are_served_in_passing(method):
@@ -78,9 +78,9 @@ def test_a_sensor_heard_at_the_base_is_served_there(method):
 
 @pytest.mark.parametrize("any_method", METHODS)
 def test_radius_zero_is_a_point_to_visit(any_method):
-    corners = [(0, 0, 0), (3, 4, 0), (3, 0, 0), (0, 4, 0)]
-    route = plan(balls(corners, 0), any_method)
-    assert {stop.position for stop in route.stops} == set(corners)
+    vertices = [(0, 0, 0), (3, 4, 0), (3, 0, 0), (0, 4, 0)]
+    route = plan(balls(vertices, 0), any_method)
+    assert {stop.position for stop in route.stops} == set(vertices)
     assert route.energy.total == 14
 
 

@@ -1,6 +1,7 @@
 import subprocess
 import sys
 from dataclasses import replace
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -19,7 +20,7 @@ from mer_planner import (
     plan,
     random_scenario,
 )
-from mer_planner.planning import compare
+from mer_planner.planning import compare, three_step
 
 
 @pytest.mark.parametrize(
@@ -77,6 +78,16 @@ def test_a_method_that_cannot_honour_a_battery_or_a_fleet_says_so(robot, message
         plan(scenario, method)
     answers = compare(scenario, [method, "refined"])
     assert (message in answers[method], answers["refined"].length) == (True, 20)
+
+
+def test_compare_takes_step_1_once_for_the_papers_methods(monkeypatch):
+    scenario, methods = random_scenario(12), ["tsp", "tspn", "three-step"]
+    separate = {method: plan(scenario, method, seed=3) for method in methods}
+    monkeypatch.setattr(
+        three_step, "shortest_order", tours := Mock(wraps=three_step.shortest_order)
+    )
+    assert compare(scenario, methods, seed=3) == separate
+    assert tours.call_count == 2  # step 1 and step 3
 
 
 def test_a_wrong_route_never_leaves_plan(monkeypatch):

@@ -12,12 +12,13 @@ from numba.core import event
 
 from mer_planner import Ball, Radio, Robot, Scenario, Sensor, plan, random_scenario
 from mer_planner.planning import METHODS, warm_up
-from mer_planner.planning.budget import Budget, usable_cores
-from mer_planner.planning.chance import new_dice
+from mer_planner.planning.limits import Limits, Phase, Stage
 from mer_planner.planning.problem import Problem
+from mer_planner.planning.random import new_rng
 from mer_planner.planning.search.searcher import Searcher
-from mer_planner.planning.search.sites import sites_of
-from mer_planner.planning.three_step import three_step
+from mer_planner.planning.search.sensor_table import sensor_table
+from mer_planner.planning.threads import usable_cores
+from mer_planner.planning.three_step import three_step, tsp_order
 
 pytestmark = pytest.mark.usefixtures("without_elkai")
 
@@ -54,11 +55,10 @@ def test_its_running_total_is_the_energy_of_a_feasible_tour(
     if kind == "overlapping":
         scenario = replace(discs(120, 2), robot=scenario.robot)
     problem = Problem.of(scenario)
-    start = three_step(problem, 0)
-    searcher = Searcher.of(problem, sites_of(problem), start, new_dice(0), Budget())
-    searcher.cool(
-        Budget(iterations=2000).stint(1), start.order, temperature, temperature, keep_best=True
-    )
+    start = three_step(problem, tsp_order(problem, 0), 0)
+    searcher = Searcher(problem, sensor_table(problem), start, new_rng(0), Stage())
+    phase = Phase(Stage(Limits(iterations=2000)), 1)
+    searcher.cool(phase, start.order, temperature, temperature, keep_best=True)
     tour = searcher.current()
     assert sorted(tour.order) == list(range(len(problem)))
     assert tour.energy(problem) == pytest.approx(searcher.energy, rel=1e-6)
@@ -67,7 +67,7 @@ def test_its_running_total_is_the_energy_of_a_feasible_tour(
 
 
 @pytest.mark.parametrize("robot", [Robot(), Robot(start=(0, 0), end=(40, 3))])
-def test_a_long_tour_is_searched_in_stretches_and_repeats(robot):
+def test_a_long_tour_is_searched_in_segments_and_repeats(robot):
     scenario = replace(random_scenario(2100, density=2), robot=robot)
     route = plan(scenario, iteration_limit=15_000)
     assert route.energy.total < 0.98 * energy(scenario, "three-step")
@@ -77,7 +77,7 @@ def test_a_long_tour_is_searched_in_stretches_and_repeats(robot):
 def test_a_seed_and_an_iteration_limit_repeat_on_any_number_of_cores(monkeypatch):
     scenario = random_scenario(150)
     route = plan(scenario, iteration_limit=3000, seed=5)
-    monkeypatch.setattr("mer_planner.planning.budget.usable_cores", lambda: 7)
+    monkeypatch.setattr("mer_planner.planning.threads.usable_cores", lambda: 7)
     assert plan(scenario, iteration_limit=3000, seed=5, time_limit=200) == route
     assert plan(scenario, iteration_limit=3000, seed=6).tours != route.tours
 
@@ -151,7 +151,7 @@ def test_kernels_are_cached_outside_the_install_even_without_a_home(tmp_path):
     assert list(tmp_path.glob("mer_planner-*/*/*/*.nbc"))
 
 
-def test_huddles_of_coincident_sensors_do_not_stall_it():
+def test_clusters_of_coincident_sensors_do_not_stall_it():
     places = 5.0 * np.random.default_rng(0).integers(0, 3, (1900, 2))
     scenario = Scenario([Sensor(str(i), at, Ball(1)) for i, at in enumerate(places)])
     route = plan(scenario, iteration_limit=500)
@@ -161,13 +161,13 @@ def test_huddles_of_coincident_sensors_do_not_stall_it():
 @pytest.mark.parametrize(("quota", "cores"), [("150000 100000", 2), ("max 100000", 64)])
 def test_it_takes_no_more_cores_than_its_container_has(monkeypatch, tmp_path, quota, cores):
     (tmp_path / "cpu.max").write_text(quota)
-    monkeypatch.setattr("mer_planner.planning.budget._CPU_QUOTA", tmp_path / "cpu.max")
+    monkeypatch.setattr("mer_planner.planning.threads._CPU_QUOTA", tmp_path / "cpu.max")
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(64), raising=False)
     assert usable_cores() == cores
 
 
 def test_the_compiling_helper_ends_with_its_parent(tmp_path):
-    program = "from mer_planner.planning.precompile import help_out; help_out()"
+    program = "from mer_planner.planning.precompile import run_helper; run_helper()"
     environment = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path)}
     orphan = subprocess.run([sys.executable, "-c", program], input=b"", env=environment)
     assert orphan.returncode == 1

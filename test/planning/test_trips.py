@@ -18,6 +18,11 @@ from mer_planner import (
     random_scenario,
 )
 from mer_planner.model import Route
+from mer_planner.planning.problem import Problem
+from mer_planner.planning.search import trip_costs
+from mer_planner.planning.search.tour import new_tour
+from mer_planner.planning.trips.fleet import Fleet, Schedule, Trip
+from mer_planner.planning.trips.searcher import GiantTour
 
 HOME = (0, 0)
 FREE = Radio(distance_coefficient=0)
@@ -103,9 +108,9 @@ def test_a_robot_on_the_way_uses_its_charge_and_then_works_from_its_end():
 
 def test_a_fleet_finishes_soonest_by_default_and_saves_energy_when_asked():
     scenario = Scenario(points((3, 4), (-3, 4)), Robot(start=HOME, speed=1, count=3))
-    soon, thrifty = plan(scenario), plan(replace(scenario, objective="energy"))
+    soon, cheap = plan(scenario), plan(replace(scenario, objective="energy"))
     assert (soon.duration, soon.energy.total, len(soon.tours)) == (10, 20, 2)
-    assert (thrifty.duration, thrifty.energy.total, len(thrifty.tours)) == (16, 16, 1)
+    assert (cheap.duration, cheap.energy.total, len(cheap.tours)) == (16, 16, 1)
 
 
 def test_a_robot_with_time_to_spare_spends_it_on_saving_energy():
@@ -119,6 +124,26 @@ def test_robots_that_are_alike_share_the_trips():
     cross = points((10, 0), (0, 10), (-10, 0), (0, -10))
     route = plan(Scenario(cross, Robot(start=HOME, battery=21, count=2), objective="energy"))
     assert [len(tours) for tours in route.trips.values()] == [2, 2]
+
+
+def test_the_search_measures_a_trip_as_the_robot_does():
+    cheap = Robot(0.5, 3, start=HOME, idle_power=0.25)
+    robot = Robot(1.7, 0.8, start=HOME, idle_power=2.3, battery=20)
+    scenario = Scenario(points((3, 0), (3, 4), dwell=2), robots=[cheap, robot], objective="energy")
+    problem = Problem.of(scenario)
+    fleet = Fleet.of(scenario, problem)
+    start = Schedule.of(problem, fleet, [Trip(1, np.arange(2))], problem.nearest)
+    giant = GiantTour(problem, fleet, start)
+    tour = new_tour(giant.ring, np.vstack([problem.positions, giant.problem.ends]), np.zeros(2), 0)
+    costs = trip_costs.new_trip_costs(giant.specs, fleet.dwells, len(giant.ring), 2)
+    extra = trip_costs.measure_trips(costs, tour)
+
+    spent = robot.spends(12, 4)
+    overrun, makespan = costs.state[[trip_costs.OVERRUN, trip_costs.MAKESPAN]]
+    assert cheap.spends(extra, 0) == pytest.approx(spent - cheap.spends(12, 4))
+    assert robot.spends(overrun, 0) == pytest.approx(spent - robot.battery)
+    assert makespan / giant.speed == pytest.approx(robot.takes(12, 4))
+    assert (robot.range_on(spent, 4), robot.range_in(19, 4)) == pytest.approx((12, 12))
 
 
 def best_by_enumeration(scenario):

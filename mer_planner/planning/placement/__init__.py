@@ -24,7 +24,7 @@ def place_stops(problem: Problem, order: Indices) -> Floats:
     energy, error = interior.place(network, order, new_cones(network), _TOLERANCE, offsets)
     # Where the nearest points are optimal, they are so exactly and not just to a tolerance.
     choices = [problem.nearest, problem.pulled_inside(offsets)]
-    if not error < _GOOD_ENOUGH * (energy + problem.leashes.mean()):
+    if not error < _GOOD_ENOUGH * (energy + problem.offset_scales.mean()):
         # A region as thin as a line is too much for the structured solver's arithmetic.
         try:
             choices.append(problem.pulled_inside(place_with_cvxpy(problem, order)))

@@ -1,7 +1,7 @@
 """Solve for the moves of stops that are joined in a ring by springs, in linear time.
 
-The matrix is block tridiagonal with two corner blocks. Its Cholesky factor fills in only the
-last block row, which is kept as each stop's coupling to the last stop.
+The matrix is block tridiagonal but for the two blocks that close the ring. Its Cholesky factor
+fills in only the last block row, which is kept as each stop's coupling to the last stop.
 """
 
 import math
@@ -35,15 +35,15 @@ def stiffen(blocks: Floats, stop: int, part: int, matrix: Matrix, factor: float)
 
 
 @compiled
-def factorise(blocks: Floats, count: int, climb: float) -> None:
-    """Replace the blocks by their Cholesky factors. With `climb` 0, no stop moves in z."""
+def factorise(blocks: Floats, count: int, z_scale: float) -> None:
+    """Replace the blocks by their Cholesky factors. With `z_scale` 0, no stop moves in z."""
     last = count - 1
     for stop in range(count):
         # Rounding in a very stiff spring must not leave a pivot near zero.
         for axis in range(3):
             blocks[stop, OWN + 4 * axis] *= 1 + 2e-15
     for stop in range(count):
-        root = _inverse_root(load_matrix(blocks, stop, OWN), climb)
+        root = _inverse_root(load_matrix(blocks, stop, OWN), z_scale)
         save_matrix(blocks, stop, OWN, root)
         if stop == last:
             break
@@ -91,14 +91,14 @@ def _row_products(a: Matrix, b: Matrix) -> Matrix:
 
 
 @inlined
-def _inverse_root(matrix: Matrix, climb: float) -> Matrix:
+def _inverse_root(matrix: Matrix, z_scale: float) -> Matrix:
     """Invert the lower Cholesky factor. A pivot lost in rounding is raised to that noise."""
     x, y, z = matrix
-    floor = 1e-15 * (abs(x[0]) + abs(y[1]) + abs(z[2]) * climb) + 1e-200
+    floor = 1e-15 * (abs(x[0]) + abs(y[1]) + abs(z[2]) * z_scale) + 1e-200
     a = 1 / math.sqrt(max(x[0], floor))
     yx, zx = y[0] * a, z[0] * a
     b = 1 / math.sqrt(max(y[1] - yx * yx, floor))
     zy = (z[1] - zx * yx) * b
-    c = climb / math.sqrt(max(z[2] - zx * zx - zy * zy, floor))
+    c = z_scale / math.sqrt(max(z[2] - zx * zx - zy * zy, floor))
     second = (-yx * a * b, b, 0.0)
     return ((a, 0.0, 0.0), second, scale((-zx * a - zy * second[0], -zy * b, 1.0), c))

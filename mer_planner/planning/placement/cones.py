@@ -32,8 +32,8 @@ from mer_planner.planning.vectors import (
 NONE = -1
 # Columns of `Cones.links`: the stops whose moves add to and subtract from the tail, a bound's row.
 PLUS, MINUS, ROW = 0, 1, 2
-# Columns of `Cones.terms`. The cost is weight * head**exponent; price and bend are its derivatives.
-WEIGHT, EXPONENT, PRICE, BEND, STIFFNESS = 0, 1, 2, 3, 4
+# Columns of `Cones.terms`. The cost is weight * head**exponent; then come its two derivatives.
+WEIGHT, EXPONENT, PRICE, CURVATURE, STIFFNESS = 0, 1, 2, 3, 4
 
 
 class Cones(NamedTuple):
@@ -94,10 +94,11 @@ def list_cones(network: Network, order: Indices, cones: Cones) -> int:
             count = _add_leg(cones, count, stop, before, subtract(point, previous), product)
         previous = point
 
+        size = network.offset_scales[sensor]
         weight, exponent = network.weights[sensor], network.exponents[sensor]
         if weight > 0:
-            price = weight * exponent * (norm(offset) + network.leashes[sensor]) ** (exponent - 1)
-            distance = norm(offset) + min(network.leashes[sensor] / 2, product / price)
+            price = weight * exponent * (norm(offset) + size) ** (exponent - 1)
+            distance = norm(offset) + min(size / 2, product / price)
             count = _add(cones, count, (stop, NONE, NONE), weight, exponent, (distance, offset))
         for row in range(network.first[sensor], network.first[sensor + 1]):
             relative = subtract(offset, load_at(network.rows, row, CENTRE))
@@ -116,17 +117,17 @@ def list_cones(network: Network, order: Indices, cones: Cones) -> int:
 @inlined
 def _place_inside(network: Network, order: Indices, offsets: Floats) -> float:
     """Put each stop strictly inside its region. Return the energy that one might gain by moving."""
-    at_stake = 0.0
+    gain = 0.0
     for stop in range(len(order)):
         sensor = order[stop]
-        nearest, leash = load(network.nearest, sensor), network.leashes[sensor]
+        nearest, size = load(network.nearest, sensor), network.offset_scales[sensor]
         inwards = subtract(load(network.inner, sensor), nearest)
-        offset = add_scaled(nearest, inwards, min(1.0, 0.5 * leash / (norm(inwards) + 1e-300)))
+        offset = add_scaled(nearest, inwards, min(1.0, 0.5 * size / (norm(inwards) + 1e-300)))
         save(offsets, stop, offset)
-        at_stake += leash
+        gain += size
         if network.weights[sensor] > 0:
-            at_stake += network.weights[sensor] * norm(offset) ** network.exponents[sensor]
-    return 0.3 * at_stake / len(order)
+            gain += network.weights[sensor] * norm(offset) ** network.exponents[sensor]
+    return 0.3 * gain / len(order)
 
 
 @inlined

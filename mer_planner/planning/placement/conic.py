@@ -23,19 +23,19 @@ def place_with_cvxpy(problem: Problem, order: Indices) -> Floats:
     """Solve equation 5 of the paper. The offsets may miss their regions by a rounding error."""
     import cvxpy as cp
 
-    # Conic solvers need numbers near 1, so each stop moves in units of its own leash.
-    leashes = problem.leashes
-    dimension = 2 if problem.planar else 3
+    # Conic solvers need numbers near 1, so each stop moves in units of its own offset scale.
+    offset_scales = problem.offset_scales
+    dimension = 3 if problem.z_scale else 2
     moves = cp.Variable((len(problem), dimension))
-    offsets = problem.nearest + cp.multiply(leashes[:, None], moves) @ np.eye(dimension, 3)
+    offsets = problem.nearest + cp.multiply(offset_scales[:, None], moves) @ np.eye(dimension, 3)
 
     typical_leg = problem.length(order, problem.nearest) / len(problem)
     motion = cp.sum(cp.norm(_legs(problem, order, offsets) / typical_leg, axis=1))
-    transmission = _transmission(problem, offsets, leashes)
+    transmission = _transmission(problem, offsets, offset_scales)
     energy = problem.energy_per_meter * typical_leg * motion + transmission
     program = cp.Problem(
         cp.Minimize(energy * (len(problem) / problem.energy(order, problem.nearest))),
-        _inside_regions(problem, offsets, leashes),
+        _inside_regions(problem, offsets, offset_scales),
     )
     for settings in _ATTEMPTS:
         try:
@@ -60,7 +60,7 @@ def _legs(problem: Problem, order: Indices, offsets: Any) -> Any:
     return line[1:] - line[:-1]
 
 
-def _transmission(problem: Problem, offsets: Any, leashes: Floats) -> Any:
+def _transmission(problem: Problem, offsets: Any, offset_scales: Floats) -> Any:
     """Sum the sensors' energies, with one vector term for each exponent."""
     import cvxpy as cp
 
@@ -68,17 +68,17 @@ def _transmission(problem: Problem, offsets: Any, leashes: Floats) -> Any:
     pays = problem.coefficients > 0
     for exponent in np.unique(problem.exponents[pays]):
         group = np.flatnonzero(pays & (problem.exponents == exponent))
-        distances = cp.norm(offsets[group] / leashes[group, None], axis=1)
-        weights = problem.coefficients[group] * leashes[group] ** exponent
+        distances = cp.norm(offsets[group] / offset_scales[group, None], axis=1)
+        weights = problem.coefficients[group] * offset_scales[group] ** exponent
         total += weights @ cp.power(distances, float(exponent))
     return total
 
 
-def _inside_regions(problem: Problem, offsets: Any, leashes: Floats) -> list[Any]:
+def _inside_regions(problem: Problem, offsets: Any, offset_scales: Floats) -> list[Any]:
     import cvxpy as cp
 
     table, owners = problem.regions, problem.regions.owners
-    units = np.maximum(leashes[owners], np.abs(table.sizes))
+    units = np.maximum(offset_scales[owners], np.abs(table.sizes))
     relative = (offsets[owners] - table.centres) / units[:, None]
     room = cp.sum(cp.multiply(table.slopes, relative), axis=1) + table.sizes / units
     is_curved = table.matrices.any(axis=(1, 2))

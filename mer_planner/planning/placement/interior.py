@@ -12,7 +12,7 @@ from mer_planner.planning.jit import compiled, inlined, kernel
 from mer_planner.planning.placement import chain, lorentz
 from mer_planner.planning.placement.chain import OWN, TO_LAST, TO_NEXT, stiffen
 from mer_planner.planning.placement.cones import (
-    BEND,
+    CURVATURE,
     EXPONENT,
     MINUS,
     NONE,
@@ -42,7 +42,7 @@ from mer_planner.planning.vectors import (
 )
 
 _MOST_ITERATIONS = 150
-_PATIENCE = 12  # iterations without progress, after which rounding has the upper hand
+_PATIENCE = 12  # iterations without progress, after which rounding errors dominate
 
 
 @kernel
@@ -93,17 +93,17 @@ def _assess(
         cost *= slack[0] if exponent == 1 else slack[0] ** exponent
         price = exponent * cost / slack[0]
         cones.terms[cone, PRICE] = price
-        cones.terms[cone, BEND] = _bend(exponent, dual[0] / price) * price / slack[0]
+        cones.terms[cone, CURVATURE] = _curvature(exponent, dual[0] / price) * price / slack[0]
         energy += cost
         imbalance += abs(price - dual[0]) * slack[0]
     for stop in range(len(order)):
         x, y, z = load(cones.moves, stop)
-        imbalance += 2 * norm((x, y, z * network.climb)) * network.leashes[order[stop]]
+        imbalance += 2 * norm((x, y, z * network.z_scale)) * network.offset_scales[order[stop]]
     return energy, gap, imbalance
 
 
 @inlined
-def _bend(exponent: float, ratio: float) -> float:
+def _curvature(exponent: float, ratio: float) -> float:
     """Return the relative slope of a radio's price, on the way to `ratio` times what it is now.
 
     The tangent of a high power would overshoot by far, so this is the secant.
@@ -134,7 +134,7 @@ def _linearise(network: Network, cones: Cones, count: int, stops: int) -> bool:
             for matrix_row in load_matrix(network.rows, row, MATRIX):
                 spring = add_outer(spring, matrix_row, matrix_row, 1.0)
         else:
-            along = 2 * (cones.terms[cone, BEND] - stiffness) / _head_stiffness(cones, cone)
+            along = 2 * (cones.terms[cone, CURVATURE] - stiffness) / _head_stiffness(cones, cone)
             spring = add_outer(diagonal(1.0, 1.0, 1.0), axis[1], axis[1], along)
         for stop in (plus, minus):
             if stop != NONE:
@@ -142,7 +142,7 @@ def _linearise(network: Network, cones: Cones, count: int, stops: int) -> bool:
         if plus != NONE and minus != NONE:
             part = TO_NEXT if plus > minus else TO_LAST
             stiffen(cones.blocks, min(plus, minus), part, spring, -stiffness)
-    chain.factorise(cones.blocks, stops, network.climb)
+    chain.factorise(cones.blocks, stops, network.z_scale)
     return True
 
 
@@ -159,7 +159,7 @@ def _newton_step(network: Network, cones: Cones, count: int, stops: int) -> floa
             _push(cones, cone, add_scaled(target[1], _head_coupling(cones, cone), -head_step))
     chain.solve(cones.blocks, stops, cones.moves)
 
-    urgency = 1e-9
+    inverse = 1e-9
     for cone in range(count):
         target, row = load_pair(cones.targets, cone), cones.links[cone, ROW]
         move = _relative_move(cones, cone)
@@ -173,9 +173,9 @@ def _newton_step(network: Network, cones: Cones, count: int, stops: int) -> floa
         dual_step = combine(combine(target, 1.0, response, -1.0), 1.0, dual, -1.0)
         save_pair(cones.slack_steps, cone, slack_step)
         save_pair(cones.dual_steps, cone, dual_step)
-        urgency = max(urgency, lorentz.urgency(load_pair(cones.slacks, cone), slack_step))
-        urgency = max(urgency, lorentz.urgency(dual, dual_step))
-    return 1 / urgency
+        inverse = max(inverse, lorentz.inverse_step(load_pair(cones.slacks, cone), slack_step))
+        inverse = max(inverse, lorentz.inverse_step(dual, dual_step))
+    return 1 / inverse
 
 
 @compiled
@@ -202,7 +202,7 @@ def _advance(cones: Cones, count: int, stops: int, step: float) -> None:
 @inlined
 def _head_stiffness(cones: Cones, cone: int) -> float:
     stiffness: float = cones.terms[cone, STIFFNESS] * (2 * cones.axes[cone, 3] ** 2 - 1)
-    return stiffness + float(cones.terms[cone, BEND])
+    return stiffness + float(cones.terms[cone, CURVATURE])
 
 
 @inlined

@@ -91,7 +91,7 @@ def second_order_term(axis: Pair, slack: Pair, predicted: Pair) -> Pair:
 
 
 @inlined
-def urgency(a: Pair, change: Pair) -> float:
+def inverse_step(a: Pair, change: Pair) -> float:
     """Return 1 / t for the t at which `a + t * change` leaves the cone; not positive if never."""
     size, cross = inner_product(a, mirror(a)), inner_product(a, mirror(change))
     discriminant = cross * cross - size * inner_product(change, mirror(change))

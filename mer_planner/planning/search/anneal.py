@@ -3,90 +3,93 @@
 import math
 
 from mer_planner.model.bounds import Indices
-from mer_planner.planning.chance import Dice, uniform
 from mer_planner.planning.jit import inlined, kernel
-from mer_planner.planning.search.draft import (
-    NONE,
-    SAVED_COUNT,
-    Draft,
-    begin,
-    keep,
-    reverse,
-    stir,
-    take_back,
-)
-from mer_planner.planning.search.ledger import (
-    KEPT_SURCHARGE,
-    PENALTY,
-    SQUEEZE,
-    SURCHARGE,
-    Ledger,
-    audit,
-    has_trips,
-)
+from mer_planner.planning.random import Rng, uniform
+from mer_planner.planning.search import trip_costs
 from mer_planner.planning.search.repair import repair
 from mer_planner.planning.search.ruin import cut_strings, reconnect
-from mer_planner.planning.search.sites import Sites
+from mer_planner.planning.search.sensor_table import SensorTable
+from mer_planner.planning.search.tour import (
+    NONE,
+    SAVED_COUNT,
+    LinkedTour,
+    begin,
+    enqueue,
+    keep,
+    reverse,
+    undo,
+)
+from mer_planner.planning.search.trip_costs import PENALTY, TIGHT_PRICE, TripCosts, has_trips
 
-SENSORS_PER_ITERATION, SURVEYED_PER_ITERATION = 64, 500
+SENSORS_PER_ITERATION, MEASURED_PER_ITERATION = 64, 500
 _RECONNECTING = 0.6  # share of the trials
-_GRAIN = 0.1  # of the temperature: smaller gains are not worth chasing from corner to corner
+_MIN_GAIN = 0.1  # of the temperature: smaller gains are not propagated from vertex to vertex
 
 
 @kernel
 def anneal(
-    sites: Sites, draft: Draft, ledger: Ledger, dice: Dice, seeds: Indices, temperature: float
+    table: SensorTable,
+    tour: LinkedTour,
+    costs: TripCosts,
+    rng: Rng,
+    targets: Indices,
+    temperature: float,
 ) -> tuple[int, int]:
-    """Make a trial near each of `seeds`, and keep it if it is better or, by chance, not much worse.
+    """Make a trial near each of `targets`, and keep it if it passes the Metropolis test.
 
-    It ends after as many iterations as there are seeds. Returns the trials and the iterations.
+    It ends after as many iterations as there are targets. Returns the trials and the iterations.
     """
-    trials, iterations, state = 0, 0, ledger.state
-    audit(ledger, draft)
-    while iterations < len(seeds):
-        if has_trips(ledger):
-            state[SQUEEZE] = state[PENALTY] * max(2 * uniform(dice) - 1, 0.0) ** 2
-        allowance = -temperature * math.log(1 - uniform(dice))
-        begin(draft)
+    trials, iterations, state = 0, 0, costs.state
+    trip_costs.refresh(costs, tour)
+    while iterations < len(targets):
+        if has_trips(costs):
+            state[TIGHT_PRICE] = state[PENALTY] * max(2 * uniform(rng) - 1, 0.0) ** 2
+        threshold = -temperature * math.log(1 - uniform(rng))
+        begin(tour)
         first, last, is_whole = NONE, NONE, True
-        if uniform(dice) < _RECONNECTING:
-            first, last, is_whole = reconnect(sites, draft, dice, seeds[trials])
+        if uniform(rng) < _RECONNECTING:
+            first, last, is_whole = reconnect(table, tour, rng, targets[trials])
         else:
-            cut_strings(sites, draft, dice, seeds[trials])
-        if is_whole and repair(sites, draft, ledger, dice, allowance, _GRAIN * temperature):
-            keep(draft)
-            state[KEPT_SURCHARGE] = state[SURCHARGE]
+            cut_strings(table, tour, rng, targets[trials])
+        if is_whole and repair(table, tour, costs, rng, threshold, _MIN_GAIN * temperature):
+            keep(tour)
+            state[trip_costs.KEPT_EXTRA] = state[trip_costs.EXTRA]
         else:
-            take_back(draft)
+            undo(tour)
             if first != NONE:
-                reverse(draft, last, first)
-        trials, iterations = trials + 1, iterations + _iterations(draft)
-        iterations += len(ledger.trip_of) // SURVEYED_PER_ITERATION
-    audit(ledger, draft)
+                reverse(tour, last, first)
+        trials, iterations = trials + 1, iterations + _iterations(tour)
+        iterations += len(costs.trip_of) // MEASURED_PER_ITERATION
+    trip_costs.refresh(costs, tour)
     return trials, iterations
 
 
 @kernel
-def straighten(
-    sites: Sites, draft: Draft, ledger: Ledger, dice: Dice, sensors: Indices, allowance: float
+def simplify(
+    table: SensorTable,
+    tour: LinkedTour,
+    costs: TripCosts,
+    rng: Rng,
+    sensors: Indices,
+    threshold: float,
 ) -> int:
-    """Turn corners that do not bend the tour into riders, and move none.
+    """Turn vertices that do not bend the tour into covered sensors, and move none.
 
     Like `anneal`, it may end before the last of `sensors`. Returns how many it has tried.
     """
     trials, iterations = 0, 0
     while iterations < len(sensors):
-        begin(draft)
-        stir(draft, sensors[trials])
-        if repair(sites, draft, ledger, dice, allowance, math.inf):
-            keep(draft)
+        begin(tour)
+        enqueue(tour, sensors[trials])
+        if repair(table, tour, costs, rng, threshold, math.inf):
+            keep(tour)
         else:
-            take_back(draft)
-        trials, iterations = trials + 1, iterations + _iterations(draft)
+            undo(tour)
+        trials, iterations = trials + 1, iterations + _iterations(tour)
     return trials
 
 
 @inlined
-def _iterations(draft: Draft) -> int:
+def _iterations(tour: LinkedTour) -> int:
     """Count a trial that involved many sensors as several, so that iterations measure time."""
-    return 1 + int(draft.counts[SAVED_COUNT]) // SENSORS_PER_ITERATION
+    return 1 + int(tour.counts[SAVED_COUNT]) // SENSORS_PER_ITERATION

@@ -1,111 +1,108 @@
-"""Make a draft whole again: serve the loose sensors, and let the corners near them settle."""
+"""Make a tour whole again: serve the unserved sensors, and relocate the vertices near them."""
 
 import math
 
 from mer_planner.model.values import Point
-from mer_planner.planning.chance import Dice, uniform
 from mer_planner.planning.jit import compiled, inlined
-from mer_planner.planning.search import stop
-from mer_planner.planning.search.draft import (
+from mer_planner.planning.random import Rng, uniform
+from mer_planner.planning.search import stop, trip_costs
+from mer_planner.planning.search.sensor_table import COVERAGE, MAX_OFFSET, MIN_ENERGY, SensorTable
+from mer_planner.planning.search.tour import (
     CHANGE,
-    LOOK,
     NEXT,
     NONE,
     PREVIOUS,
+    QUEUED,
+    QUEUED_COUNT,
     SAVED_COUNT,
+    SCAN,
     SEEN,
     SPENT,
-    STIRRED,
-    STIRRED_COUNT,
     TOUCHED_COUNT,
-    Draft,
-    corner_near,
+    LinkedTour,
+    enqueue,
     insert,
-    is_corner,
     is_driven,
     is_removable,
+    is_vertex,
     move,
     remove,
     serve,
-    stir,
+    vertex_near,
 )
-from mer_planner.planning.search.ledger import (
-    KEPT_SURCHARGE,
-    Ledger,
-    book,
-    dwell_of,
-    has_trips,
-    price,
-    quote,
-    survey,
-)
-from mer_planner.planning.search.sites import FLOOR, RIDE_RANGE, SPAN, Sites
+from mer_planner.planning.search.trip_costs import KEPT_EXTRA, TripCosts, has_trips, measure_trips
 from mer_planner.planning.vectors import add, distance, load, norm, subtract
 
-# Settling a corner can shake off riders, whose insertion stirs it again. So that this ends, corners
+# Moving a vertex can uncover sensors, whose insertion queues it again. So that this ends, vertices
 # may be dropped only in the first rounds, and may move in a few more.
 _DROPPING_ROUNDS, _MOVING_ROUNDS, _MOST_ROUNDS = 2, 4, 6
-_SORTED = 64  # loose sensors; any more are served in no particular order
-_TOUCHED_LEGS = 64  # that a loose sensor considers, beside those of its neighbours
-_MOST_RIPPLES = 48  # a huddle of corners could go on nudging each other for minutes
-_BLINK = 0.01  # the chance to overlook a leg, so that the same ruin has several repairs
+_SORTED = 64  # unserved sensors; any more are served in no particular order
+_TOUCHED_LEGS = 64  # that an unserved sensor considers, beside those of its neighbours
+_MOST_PROPAGATIONS = 48  # a cluster of vertices could go on moving each other for minutes
+_SKIP_PROBABILITY = 0.01  # for each leg, so that the same ruin has several repairs
 
 
 @compiled
 def repair(
-    sites: Sites, draft: Draft, ledger: Ledger, dice: Dice, allowance: float, grain: float
+    table: SensorTable,
+    tour: LinkedTour,
+    costs: TripCosts,
+    rng: Rng,
+    threshold: float,
+    min_gain: float,
 ) -> bool:
-    """Serve every sensor for a change in energy below `allowance`, or give up."""
-    farthest_first = uniform(dice) < 0.5
+    """Serve every sensor for a change in energy below `threshold`, or give up."""
+    farthest_first = uniform(rng) < 0.5
     for round_ in range(_MOST_ROUNDS):
         if round_ <= _MOVING_ROUNDS:
-            _settle(sites, draft, ledger, grain, round_ <= _DROPPING_ROUNDS)
-        dearer = survey(ledger, draft) - ledger.state[KEPT_SURCHARGE] if has_trips(ledger) else 0.0
-        if draft.energy[CHANGE] + dearer >= allowance:
+            _relocate(table, tour, costs, min_gain, round_ <= _DROPPING_ROUNDS)
+        extra = measure_trips(costs, tour) - costs.state[KEPT_EXTRA] if has_trips(costs) else 0.0
+        if tour.energy[CHANGE] + extra >= threshold:
             return False
-        waiting = _line_up(sites, draft, dice, farthest_first)
+        waiting = _list_unserved(table, tour, rng, farthest_first)
         if waiting == 0:
-            return bool(draft.energy[CHANGE] + dearer < allowance)
-        for entry in range(waiting if len(ledger.dwells) else 0):
-            sensor = draft.waiting[entry]
-            book(ledger, corner_near(draft, sensor), 0.0, -ledger.dwells[sensor])
+            return bool(tour.energy[CHANGE] + extra < threshold)
+        for entry in range(waiting if len(costs.dwells) else 0):
+            sensor = tour.waiting[entry]
+            trip_costs.add_to_trip(costs, vertex_near(tour, sensor), 0.0, -costs.dwells[sensor])
         for entry in range(waiting):
-            _serve_cheapest(sites, draft, ledger, dice, draft.waiting[entry])
+            _serve_cheapest(table, tour, costs, rng, tour.waiting[entry])
     return False
 
 
 @inlined
-def _leg(sites: Sites, draft: Draft, sensor: int, corner: int) -> tuple[Point, Point]:
-    """Return the leg that leaves `corner`, relative to the sensor's hub."""
-    hub, after = load(sites.table, sensor), draft.links[corner, NEXT]
-    return subtract(load(draft.points, corner), hub), subtract(load(draft.points, after), hub)
+def _leg(table: SensorTable, tour: LinkedTour, sensor: int, vertex: int) -> tuple[Point, Point]:
+    """Return the leg that leaves `vertex`, relative to the sensor's origin."""
+    origin, after = load(table.values, sensor), tour.links[vertex, NEXT]
+    return subtract(load(tour.points, vertex), origin), subtract(load(tour.points, after), origin)
 
 
 @inlined
-def _board(sites: Sites, draft: Draft, sensor: int, corner: int) -> bool:
-    """Let a loose sensor ride on the leg that leaves `corner`, if it can."""
-    before, after = _leg(sites, draft, sensor, corner)
-    rides, offset = stop.ride(sites, sensor, before, after)
-    if rides and is_driven(draft, corner):
-        point = add(load(sites.table, sensor), offset)
-        serve(draft, sensor, corner, point, stop.sending(sites, sensor, offset))
+def _cover(table: SensorTable, tour: LinkedTour, sensor: int, vertex: int) -> bool:
+    """Serve a sensor on the leg that leaves `vertex`, if that leg covers it."""
+    before, after = _leg(table, tour, sensor, vertex)
+    is_covered, offset = stop.covers(table, sensor, before, after)
+    if is_covered and is_driven(tour, vertex):
+        point = add(load(table.values, sensor), offset)
+        serve(tour, sensor, vertex, point, stop.transmission(table, sensor, offset))
         return True
     return False
 
 
 @compiled
-def _line_up(sites: Sites, draft: Draft, dice: Dice, farthest_first: bool) -> int:
-    """Sort the loose sensors that cannot ride where they were into `waiting`. Return how many."""
-    count, keys, waiting = 0, draft.keys, draft.waiting
-    for entry in range(draft.counts[SAVED_COUNT]):
-        sensor = draft.saved[entry]
-        corner = corner_near(draft, sensor)
-        if corner == sensor or _board(sites, draft, sensor, corner):
+def _list_unserved(table: SensorTable, tour: LinkedTour, rng: Rng, farthest_first: bool) -> int:
+    """Sort the sensors that are no longer covered into `waiting`. Return how many."""
+    count, keys, waiting = 0, tour.keys, tour.waiting
+    for entry in range(tour.counts[SAVED_COUNT]):
+        sensor = tour.saved[entry]
+        vertex = vertex_near(tour, sensor)
+        if vertex == sensor or _cover(table, tour, sensor, vertex):
             continue
-        key = uniform(dice)
+        key = uniform(rng)
         if farthest_first:
-            before, after = _leg(sites, draft, sensor, corner)
-            key = (1 + key) * (norm(stop.foot(before, after)[1]) - sites.table[sensor, RIDE_RANGE])
+            before, after = _leg(table, tour, sensor, vertex)
+            nearest = stop.closest_point(before, after)[1]
+            key = (1 + key) * (norm(nearest) - table.values[sensor, COVERAGE])
         place = min(count, _SORTED)
         waiting[count] = waiting[place]
         while place > 0 and keys[place - 1] < key:
@@ -117,78 +114,82 @@ def _line_up(sites: Sites, draft: Draft, dice: Dice, farthest_first: bool) -> in
 
 
 @compiled
-def _serve_cheapest(sites: Sites, draft: Draft, ledger: Ledger, dice: Dice, sensor: int) -> None:
-    """Let a loose sensor ride on a leg nearby, or else insert it where that costs least."""
-    draft.counts[LOOK] += 1
-    least, best_corner, best_offset = math.inf, NONE, (0.0, 0.0, 0.0)
-    neighbours, touched = sites.neighbours.shape[1], draft.counts[TOUCHED_COUNT]
-    nearby, dwell = neighbours + min(touched, _TOUCHED_LEGS), dwell_of(ledger, sensor)
-    for entry in range(nearby + len(ledger.spare)):
+def _serve_cheapest(
+    table: SensorTable, tour: LinkedTour, costs: TripCosts, rng: Rng, sensor: int
+) -> None:
+    """Cover a sensor by a leg nearby, or else insert it where that costs least."""
+    tour.counts[SCAN] += 1
+    least, best_vertex, best_offset = math.inf, NONE, (0.0, 0.0, 0.0)
+    neighbours, touched = table.neighbours.shape[1], tour.counts[TOUCHED_COUNT]
+    nearby, dwell = neighbours + min(touched, _TOUCHED_LEGS), trip_costs.dwell_of(costs, sensor)
+    for entry in range(nearby + len(costs.spare)):
         if entry < neighbours:
-            near = corner_near(draft, sites.neighbours[sensor, entry])
+            near = vertex_near(tour, table.neighbours[sensor, entry])
         elif entry < nearby:
-            near = corner_near(draft, draft.touched[touched - 1 - (entry - neighbours)])
+            near = vertex_near(tour, tour.touched[touched - 1 - (entry - neighbours)])
         else:
-            near = ledger.spare[entry - nearby]
-        for corner in (near, draft.links[near, PREVIOUS]):
-            if draft.links[corner, SEEN] == draft.counts[LOOK] or not is_driven(draft, corner):
+            near = costs.spare[entry - nearby]
+        for vertex in (near, tour.links[near, PREVIOUS]):
+            if tour.links[vertex, SEEN] == tour.counts[SCAN] or not is_driven(tour, vertex):
                 continue
-            draft.links[corner, SEEN] = draft.counts[LOOK]
-            before, after = _leg(sites, draft, sensor, corner)
-            nearest, length = stop.foot(before, after)[1], distance(before, after)
-            beyond = norm(nearest) - sites.table[sensor, SPAN]
+            tour.links[vertex, SEEN] = tour.counts[SCAN]
+            before, after = _leg(table, tour, sensor, vertex)
+            nearest, length = stop.closest_point(before, after)[1], distance(before, after)
+            beyond = norm(nearest) - table.values[sensor, MAX_OFFSET]
             # Straying `beyond` from a leg makes it at least sqrt(length^2 + 4 beyond^2) long.
             if beyond > 0 and 4 * beyond * beyond > least * (least + 2 * length):
                 continue
-            has_room = dwell == 0 or quote(ledger, corner, 0.0, dwell) == 0
-            if beyond <= 0 and has_room and _board(sites, draft, sensor, corner):
+            has_room = dwell == 0 or trip_costs.added_cost(costs, vertex, 0.0, dwell) == 0
+            if beyond <= 0 and has_room and _cover(table, tour, sensor, vertex):
                 if dwell > 0:
-                    book(ledger, corner, 0.0, dwell)
+                    trip_costs.add_to_trip(costs, vertex, 0.0, dwell)
                 return
-            offset = stop.guess(sites, sensor, nearest)
-            cost = stop.cost_via(sites, sensor, before, offset, after) - length
-            if has_trips(ledger) and cost < least + sites.table[sensor, FLOOR]:
-                cost += quote(ledger, corner, cost - stop.sending(sites, sensor, offset), dwell)
-            cost -= sites.table[sensor, FLOOR]
-            if best_corner == NONE or (cost < least and uniform(dice) > _BLINK):
-                least, best_corner, best_offset = cost, corner, offset
-    before, after = _leg(sites, draft, sensor, best_corner)
-    offset = stop.improve(sites, sensor, before, best_offset, after, price(ledger, best_corner))[1]
-    point = add(load(sites.table, sensor), offset)
-    insert(draft, sensor, best_corner, point, stop.sending(sites, sensor, offset))
-    if has_trips(ledger):
-        ledger.trip_of[sensor] = ledger.trip_of[best_corner]
+            offset = stop.guess(table, sensor, nearest)
+            cost = stop.cost_via(table, sensor, before, offset, after) - length
+            if has_trips(costs) and cost < least + table.values[sensor, MIN_ENERGY]:
+                detour = cost - stop.transmission(table, sensor, offset)
+                cost += trip_costs.added_cost(costs, vertex, detour, dwell)
+            cost -= table.values[sensor, MIN_ENERGY]
+            if best_vertex == NONE or (cost < least and uniform(rng) > _SKIP_PROBABILITY):
+                least, best_vertex, best_offset = cost, vertex, offset
+    before, after = _leg(table, tour, sensor, best_vertex)
+    price = trip_costs.metre_price(costs, best_vertex)
+    offset = stop.improve(table, sensor, before, best_offset, after, price)[1]
+    point = add(load(table.values, sensor), offset)
+    insert(tour, sensor, best_vertex, point, stop.transmission(table, sensor, offset))
+    if has_trips(costs):
+        costs.trip_of[sensor] = costs.trip_of[best_vertex]
         detour = distance(before, offset) + distance(offset, after) - distance(before, after)
-        book(ledger, sensor, detour, dwell)
+        trip_costs.add_to_trip(costs, sensor, detour, dwell)
 
 
 @compiled
-def _settle(sites: Sites, draft: Draft, ledger: Ledger, grain: float, may_drop: bool) -> None:
-    """Move the stirred corners to better places, for as long as that gains more than `grain`."""
-    ripples = 0
-    while draft.counts[STIRRED_COUNT] > 0:
-        draft.counts[STIRRED_COUNT] -= 1
-        corner = draft.stirred[draft.counts[STIRRED_COUNT]]
-        draft.links[corner, STIRRED] = NONE
-        if not is_corner(draft, corner):
+def _relocate(
+    table: SensorTable, tour: LinkedTour, costs: TripCosts, min_gain: float, may_drop: bool
+) -> None:
+    """Move the queued vertices to better places, while that gains more than `min_gain`."""
+    propagations = 0
+    while tour.counts[QUEUED_COUNT] > 0:
+        tour.counts[QUEUED_COUNT] -= 1
+        vertex = tour.queue[tour.counts[QUEUED_COUNT]]
+        tour.links[vertex, QUEUED] = NONE
+        if not is_vertex(tour, vertex):
             continue
-        previous, following = draft.links[corner, PREVIOUS], draft.links[corner, NEXT]
-        before, offset = _leg(sites, draft, corner, previous)
-        after = _leg(sites, draft, corner, corner)[1]
-        metre = price(ledger, corner)
-        cost = (
-            distance(before, offset) + distance(offset, after) + draft.points[corner, SPENT] / metre
-        )
-        rides, on_leg = stop.ride(sites, corner, before, after)
-        if rides and may_drop and is_removable(draft, corner):
-            remove(draft, corner, stop.sending(sites, corner, on_leg))
+        previous, following = tour.links[vertex, PREVIOUS], tour.links[vertex, NEXT]
+        before, offset = _leg(table, tour, vertex, previous)
+        after = _leg(table, tour, vertex, vertex)[1]
+        price, spent = trip_costs.metre_price(costs, vertex), tour.points[vertex, SPENT]
+        cost = distance(before, offset) + distance(offset, after) + spent / price
+        is_covered, on_leg = stop.covers(table, vertex, before, after)
+        if is_covered and may_drop and is_removable(tour, vertex):
+            remove(tour, vertex, stop.transmission(table, vertex, on_leg))
             continue
-        offset = on_leg if rides else offset
-        new_cost, offset = stop.improve(sites, corner, before, offset, after, metre)
-        if cost - new_cost > 0.1 * grain:
-            point = add(load(sites.table, corner), offset)
-            move(draft, corner, point, stop.sending(sites, corner, offset))
-        if cost - new_cost > grain and ripples < _MOST_RIPPLES:
-            ripples += 1
-            stir(draft, previous)
-            stir(draft, following)
+        offset = on_leg if is_covered else offset
+        new_cost, offset = stop.improve(table, vertex, before, offset, after, price)
+        if cost - new_cost > 0.1 * min_gain:
+            point = add(load(table.values, vertex), offset)
+            move(tour, vertex, point, stop.transmission(table, vertex, offset))
+        if cost - new_cost > min_gain and propagations < _MOST_PROPAGATIONS:
+            propagations += 1
+            enqueue(tour, previous)
+            enqueue(tour, following)

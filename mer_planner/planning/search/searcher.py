@@ -4,14 +4,14 @@ import math
 
 import numpy as np
 
-from mer_planner.model.bounds import Floats, Indices
-from mer_planner.planning.budget import Budget, Stint
-from mer_planner.planning.chance import Dice
+from mer_planner.model.bounds import Indices
+from mer_planner.planning.limits import Phase, Progress, Stage
 from mer_planner.planning.problem import Problem
+from mer_planner.planning.random import Rng
 from mer_planner.planning.search import anneal
-from mer_planner.planning.search.draft import CORNERS, HOST, KEPT, Draft, list_legs, new_draft
-from mer_planner.planning.search.ledger import no_ledger
-from mer_planner.planning.search.sites import Sites
+from mer_planner.planning.search.sensor_table import SensorTable
+from mer_planner.planning.search.tour import KEPT, PARENT, VERTICES, LinkedTour, list_legs, new_tour
+from mer_planner.planning.search.trip_costs import new_trip_costs
 from mer_planner.planning.solution import Solution
 
 _ITERATIONS_PER_CALL = 128
@@ -21,16 +21,13 @@ class Searcher:
     """Anneals a tour. Temperatures are in units of its mean leg."""
 
     def __init__(
-        self,
-        problem: Problem,
-        sites: Sites,
-        ring: Indices,
-        offsets: Floats,
-        dice: Dice,
-        budget: Budget,
+        self, problem: Problem, table: SensorTable, start: Solution, rng: Rng, stage: Stage
     ) -> None:
-        """`ring` is the order of all nodes, the ends included."""
-        self._problem, self._sites, self._dice = problem, sites, dice
+        """Begin at `start`. The order of several trips must include their end nodes."""
+        ring, offsets = start.order, start.offsets
+        if len(ring) == len(problem):
+            ring = np.r_[ring, len(problem) + np.arange(len(problem.ends))[::-1]]
+        self._problem, self._table, self._rng = problem, table, rng
         points = np.vstack([problem.positions + offsets, problem.ends])
         ends = problem.ends.reshape(-1, 2, 3)
         self._length = float(
@@ -38,93 +35,83 @@ class Searcher:
             - np.linalg.norm(ends[:, 0] - ends[:, 1], axis=1).sum()
         )
         spent = problem.transmission(offsets) / problem.energy_per_meter
-        self._draft = new_draft(ring, points, spent, self._length + spent.sum())
-        self._ledger = no_ledger()
-        # In a scattered order, the legs gather riders evenly and none is checked too often.
+        self._tour = new_tour(ring, points, spent, self._length + spent.sum())
+        self._costs = new_trip_costs(np.empty((0, 10)), np.empty(0), 0, 0)  # a single tour
+        # In a scattered order, the legs gain covered sensors evenly and none is checked too often.
         scattered = np.random.default_rng(0).permutation(len(problem))
         rounding = 1e-6 * self._length / len(problem)
-        while len(scattered) and not budget.is_over:
+        while len(scattered) and not stage.is_over:
             sensors = scattered[:_ITERATIONS_PER_CALL]
-            tried = anneal.straighten(sites, self._draft, self._ledger, dice, sensors, rounding)
+            tried = anneal.simplify(table, self._tour, self._costs, rng, sensors, rounding)
             scattered = scattered[tried:]
-        self._best = _copy(self._draft)
-
-    @classmethod
-    def of(
-        cls, problem: Problem, sites: Sites, start: Solution, dice: Dice, budget: Budget
-    ) -> "Searcher":
-        """Begin with a single tour."""
-        end_then_start = len(problem) + np.arange(len(problem.ends))[::-1]
-        return cls(problem, sites, np.r_[start.order, end_then_start], start.offsets, dice, budget)
+        self._best = _copy(self._tour)
 
     @property
-    def corners(self) -> int:
+    def vertices(self) -> int:
         """How many sensors bend the tour."""
-        return int(self._draft.counts[CORNERS])
+        return int(self._tour.counts[VERTICES])
 
     @property
     def iterations_per_trial(self) -> float:
-        """An estimate, for a trial that touches ten legs and all their riders."""
-        return max(1.0, 10 * len(self._problem) / self.corners / anneal.SENSORS_PER_ITERATION)
+        """An estimate, for a trial that touches ten legs and all that they cover."""
+        return max(1.0, 10 * len(self._problem) / self.vertices / anneal.SENSORS_PER_ITERATION)
 
     @property
     def energy(self) -> float:
-        """The joules of the tour as it stands."""
-        return float(self._draft.energy[KEPT] * self._problem.energy_per_meter)
+        """The joules of the tour as it is now."""
+        return float(self._tour.energy[KEPT] * self._problem.energy_per_meter)
 
     def cool(
-        self, stint: Stint, seeds: Indices, hot: float, cold: float, *, keep_best: bool
+        self, phase: Phase, targets: Indices, hot: float, cold: float, *, keep_best: bool
     ) -> int:
-        """Make trials around `seeds` in turn while the temperature falls. Return the iterations."""
-        draft, trials, iterations = self._draft, 0, 0
-        while (progress := stint.progress(iterations)) < 1:
-            batch = min(_ITERATIONS_PER_CALL, stint.iterations - iterations, stint.iterations / 8)
-            near = seeds[(trials + np.arange(math.ceil(batch))) % len(seeds)]
-            temperature = hot * (cold / hot) ** progress * self._length / self.corners
-            made, counted = anneal.anneal(
-                self._sites, draft, self._ledger, self._dice, near, temperature
-            )
-            trials, iterations = trials + made, iterations + counted
-            if keep_best and self._review(stint.budget):
-                self._best = _copy(draft)
+        """Make trials around `targets` while the temperature falls. Return the iterations."""
+        tour, trials, iterations = self._tour, 0, 0
+        while (done := phase.done(iterations)) < 1:
+            batch = min(_ITERATIONS_PER_CALL, phase.iterations - iterations, phase.iterations / 8)
+            near = targets[(trials + np.arange(math.ceil(batch))) % len(targets)]
+            temperature = hot * (cold / hot) ** done * self._length / self.vertices
+            made, cost = anneal.anneal(self._table, tour, self._costs, self._rng, near, temperature)
+            trials, iterations = trials + made, iterations + cost
+            if keep_best and self._is_new_best(phase.stage.progress):
+                self._best = _copy(tour)
         return iterations
 
-    def _review(self, budget: Budget) -> bool:
-        """Look at the draft after a batch of trials, and say whether it is the best so far."""
-        budget.found(self.energy)
-        return bool(self._draft.energy[KEPT] < self._best.energy[KEPT])
+    def _is_new_best(self, progress: Progress) -> bool:
+        """Look at the tour after a batch of trials, and say whether it is the best so far."""
+        progress.found(self.energy)
+        return bool(self._tour.energy[KEPT] < self._best.energy[KEPT])
 
     def current(self) -> Solution:
-        """Return the tour as it stands."""
-        return _solution_of(self._problem, self._draft)
+        """Return the tour as it is now."""
+        return _solution_of(self._problem, self._tour)
 
     def best(self) -> Solution:
         """Return the best tour that `cool` was asked to keep."""
         return _solution_of(self._problem, self._best)
 
 
-def _copy(draft: Draft) -> Draft:
+def _copy(tour: LinkedTour) -> LinkedTour:
     """Copy the tour, and share the lists that only an open trial uses."""
-    links, points = draft.links.copy(), draft.points.copy()
-    return draft._replace(
-        links=links, points=points, counts=draft.counts.copy(), energy=draft.energy.copy()
+    links, points = tour.links.copy(), tour.points.copy()
+    return tour._replace(
+        links=links, points=points, counts=tour.counts.copy(), energy=tour.energy.copy()
     )
 
 
-def ring_of(draft: Draft) -> Indices:
-    """List all nodes, riders too, in the order of the ring. It begins at the last corner."""
-    points = draft.points[:, :3]
-    corners = np.flatnonzero(draft.links[:, HOST] == np.arange(len(points)))
-    legs, leg_starts = np.empty(len(points), dtype=np.int64), np.empty((len(corners), 3))
-    list_legs(draft, corners[-1], legs)
-    leg_starts[legs[corners]] = points[corners]
+def ring_of(tour: LinkedTour) -> Indices:
+    """List all nodes, covered ones too, in the order of the ring. It begins at the last vertex."""
+    points = tour.points[:, :3]
+    vertices = np.flatnonzero(tour.links[:, PARENT] == np.arange(len(points)))
+    legs, leg_starts = np.empty(len(points), dtype=np.int64), np.empty((len(vertices), 3))
+    list_legs(tour, vertices[-1], legs)
+    leg_starts[legs[vertices]] = points[vertices]
     along = np.linalg.norm(points - leg_starts[legs], axis=1)
-    along[corners] = -1
+    along[vertices] = -1
     return np.lexsort((along, legs))
 
 
-def _solution_of(problem: Problem, draft: Draft) -> Solution:
-    ring, sensors = ring_of(draft), len(problem)
+def _solution_of(problem: Problem, tour: LinkedTour) -> Solution:
+    ring, sensors = ring_of(tour), len(problem)
     if len(problem.ends):  # the ring begins at the end node, and may run either way
         ring = ring[2:] if ring[1] == sensors else ring[-2:0:-1]
-    return Solution(ring, draft.points[:sensors, :3] - problem.positions)
+    return Solution(ring, tour.points[:sensors, :3] - problem.positions)

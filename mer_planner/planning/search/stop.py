@@ -1,6 +1,6 @@
 """Place one stop between two fixed points, quickly and nearly optimally.
 
-Points here are offsets from the sensor's hub.
+Points here are offsets from the sensor's origin.
 """
 
 import math
@@ -8,28 +8,28 @@ import math
 from mer_planner.model.values import Point
 from mer_planner.planning.jit import compiled, inlined
 from mer_planner.planning.regions import outward, worst_bound
-from mer_planner.planning.search.sites import (
-    COMFORT,
+from mer_planner.planning.search.sensor_table import (
+    COVERAGE,
     EXPONENT,
     NEAREST,
     RADIUS,
-    RIDE_RANGE,
     RISE,
     SLACK,
+    TYPICAL_OFFSET,
     WEIGHT,
-    Sites,
+    SensorTable,
 )
 from mer_planner.planning.vectors import add_scaled, distance, dot, load_at, norm, scale, subtract
 
-_STEPS = 2  # few will do, because a corner is visited again and again
+_STEPS = 2  # few will do, because a vertex is visited again and again
 _OVERSHOOT = 1.4  # Weiszfeld's steps fall short along a nearly straight line
 _EXACT_CUTS, _MOST_CUTS = 4, 12
 
 
 @inlined
-def _energy_and_square(sites: Sites, sensor: int, offset: Point) -> tuple[float, float]:
-    weight, exponent = sites.table[sensor, WEIGHT], sites.table[sensor, EXPONENT]
-    square = dot(offset, offset) + sites.table[sensor, RISE] ** 2
+def _energy_and_square(table: SensorTable, sensor: int, offset: Point) -> tuple[float, float]:
+    weight, exponent = table.values[sensor, WEIGHT], table.values[sensor, EXPONENT]
+    square = dot(offset, offset) + table.values[sensor, RISE] ** 2
     if weight == 0 or exponent == 2:
         return weight * square, square
     if exponent == 3:
@@ -40,41 +40,41 @@ def _energy_and_square(sites: Sites, sensor: int, offset: Point) -> tuple[float,
 
 
 @inlined
-def sending(sites: Sites, sensor: int, offset: Point) -> float:
+def transmission(table: SensorTable, sensor: int, offset: Point) -> float:
     """Return what the sensor spends."""
-    return _energy_and_square(sites, sensor, offset)[0]
+    return _energy_and_square(table, sensor, offset)[0]
 
 
 @inlined
-def cost_via(sites: Sites, sensor: int, before: Point, offset: Point, after: Point) -> float:
+def cost_via(table: SensorTable, sensor: int, before: Point, offset: Point, after: Point) -> float:
     """Return the energy of the two legs and the transmission."""
-    return distance(before, offset) + distance(offset, after) + sending(sites, sensor, offset)
+    return distance(before, offset) + distance(offset, after) + transmission(table, sensor, offset)
 
 
 @inlined
-def project(sites: Sites, sensor: int, offset: Point) -> Point:
+def project(table: SensorTable, sensor: int, offset: Point) -> Point:
     """Return the allowed offset that is nearest, or close to that."""
-    offset = (offset[0], offset[1], offset[2] * sites.climb)
-    radius = sites.table[sensor, RADIUS]
+    offset = (offset[0], offset[1], offset[2] * table.z_scale)
+    radius = table.values[sensor, RADIUS]
     if radius < 0:
-        return _project_by_cuts(sites, sensor, offset)
+        return _project_by_cuts(table, sensor, offset)
     square = dot(offset, offset)
     return offset if square <= radius * radius else scale(offset, radius / math.sqrt(square))
 
 
 @compiled
-def _project_by_cuts(sites: Sites, sensor: int, offset: Point) -> Point:
+def _project_by_cuts(table: SensorTable, sensor: int, offset: Point) -> Point:
     """Haugazeau's method: project on the worst bound's tangent plane and on what we knew before.
 
-    That finds a corner at once but a curved side only slowly, so the last cuts just step inside.
+    That finds a vertex at once but a curved side only slowly, so the last cuts just step inside.
     """
-    rise = sites.table[sensor, RISE]
+    rise = table.values[sensor, RISE]
     start = point = (offset[0], offset[1], offset[2] + rise)
     for cut in range(_MOST_CUTS):
-        row, excess = worst_bound(sites.rows, sites.first[sensor], sites.first[sensor + 1], point)
-        if excess <= sites.table[sensor, SLACK]:
+        row, excess = worst_bound(table.rows, table.first[sensor], table.first[sensor + 1], point)
+        if excess <= table.values[sensor, SLACK]:
             return (point[0], point[1], point[2] - rise)
-        normal, moved = outward(sites.rows, row, point, sites.climb), subtract(start, point)
+        normal, moved = outward(table.rows, row, point, table.z_scale), subtract(start, point)
         square, along, far = dot(normal, normal), dot(normal, moved), dot(moved, moved)
         spread = square * far - along * along
         if cut >= _EXACT_CUTS or spread <= 1e-9 * square * far:
@@ -84,44 +84,44 @@ def _project_by_cuts(sites: Sites, sensor: int, offset: Point) -> Point:
         else:
             sideways = add_scaled(scale(normal, far), moved, -along)
             point = add_scaled(point, sideways, -excess / spread)
-    return load_at(sites.table, sensor, NEAREST)
+    return load_at(table.values, sensor, NEAREST)
 
 
 @inlined
-def foot(before: Point, after: Point) -> tuple[float, Point]:
-    """Return the point of a leg that is nearest the hub, and how far along the leg it is."""
+def closest_point(before: Point, after: Point) -> tuple[float, Point]:
+    """Return the point of a leg that is nearest the origin, and how far along the leg it is."""
     leg = subtract(after, before)
     share = min(max(-dot(before, leg) / (dot(leg, leg) + 1e-300), 0.0), 1.0)
     return share, add_scaled(before, leg, share)
 
 
 @inlined
-def ride(sites: Sites, sensor: int, before: Point, after: Point) -> tuple[bool, Point]:
-    """Whether the sensor can be served on this leg with no wish to bend it, and where."""
-    share, offset = foot(before, after)
-    reach = sites.table[sensor, RIDE_RANGE] + sites.table[sensor, SLACK]
+def covers(table: SensorTable, sensor: int, before: Point, after: Point) -> tuple[bool, Point]:
+    """Whether this leg serves the sensor with little to gain by bending, and where."""
+    share, offset = closest_point(before, after)
+    reach = table.values[sensor, COVERAGE] + table.values[sensor, SLACK]
     if dot(offset, offset) > reach * reach:
         return False, offset
-    if sites.table[sensor, RADIUS] < 0:
-        found, offset = _slide_inside(sites, sensor, before, subtract(after, before), share)
+    if table.values[sensor, RADIUS] < 0:
+        found, offset = _slide_inside(table, sensor, before, subtract(after, before), share)
         if not found or dot(offset, offset) > reach * reach:
             return False, offset
-    return sites.climb > 0 or abs(offset[2]) <= sites.table[sensor, SLACK], offset
+    return table.z_scale > 0 or abs(offset[2]) <= table.values[sensor, SLACK], offset
 
 
 @compiled
 def _slide_inside(
-    sites: Sites, sensor: int, start: Point, leg: Point, share: float
+    table: SensorTable, sensor: int, start: Point, leg: Point, share: float
 ) -> tuple[bool, Point]:
     """Newton's method along the leg. The excess is convex, so having to turn back means a miss."""
     heading = 0.0
     for _ in range(8):
         offset = add_scaled(start, leg, share)
-        point = (offset[0], offset[1], offset[2] + sites.table[sensor, RISE])
-        row, excess = worst_bound(sites.rows, sites.first[sensor], sites.first[sensor + 1], point)
-        if excess <= sites.table[sensor, SLACK]:
+        point = (offset[0], offset[1], offset[2] + table.values[sensor, RISE])
+        row, excess = worst_bound(table.rows, table.first[sensor], table.first[sensor + 1], point)
+        if excess <= table.values[sensor, SLACK]:
             return True, offset
-        step = -excess / dot(outward(sites.rows, row, point, 1.0), leg)
+        step = -excess / dot(outward(table.rows, row, point, 1.0), leg)
         share += step
         if step * heading < 0 or not -1e-9 <= share <= 1 + 1e-9:
             break
@@ -130,26 +130,26 @@ def _slide_inside(
 
 
 @inlined
-def guess(sites: Sites, sensor: int, nearest: Point) -> Point:
-    """Lean towards the point of a leg that is `nearest` the hub."""
-    comfort, length = sites.table[sensor, COMFORT], norm(nearest)
-    return project(sites, sensor, scale(nearest, comfort / length) if length > comfort else nearest)
+def guess(table: SensorTable, sensor: int, nearest: Point) -> Point:
+    """Choose an offset towards the point of a leg that is `nearest` the origin."""
+    typical, length = table.values[sensor, TYPICAL_OFFSET], norm(nearest)
+    return project(table, sensor, scale(nearest, typical / length) if length > typical else nearest)
 
 
 @inlined
 def improve(
-    sites: Sites, sensor: int, before: Point, offset: Point, after: Point, price: float
+    table: SensorTable, sensor: int, before: Point, offset: Point, after: Point, price: float
 ) -> tuple[float, Point]:
     """Take projected Weiszfeld steps from `offset`. Return the best cost and offset met.
 
     A metre costs `price`, and the cost is given in such metres.
     """
-    exponent = sites.table[sensor, EXPONENT]
+    exponent = table.values[sensor, EXPONENT]
     best_cost, best = math.inf, offset
     for step in range(_STEPS + 1):
         to_before, to_after = subtract(before, offset), subtract(after, offset)
         first, second = norm(to_before), norm(to_after)
-        energy, square = _energy_and_square(sites, sensor, offset)
+        energy, square = _energy_and_square(table, sensor, offset)
         energy /= price
         if first + second + energy < best_cost:
             best_cost, best = first + second + energy, offset
@@ -161,5 +161,5 @@ def improve(
         spring = exponent * energy / (square + 1e-300)
         force = add_scaled(add_scaled(scale(to_before, first), to_after, second), offset, -spring)
         stiffness = first + second + spring * max(exponent - 1, 1.0)
-        offset = project(sites, sensor, add_scaled(offset, force, _OVERSHOOT / stiffness))
+        offset = project(table, sensor, add_scaled(offset, force, _OVERSHOOT / stiffness))
     return best_cost, best

@@ -11,48 +11,45 @@ from functools import partial
 import numpy as np
 
 from mer_planner.model.bounds import Floats
-from mer_planner.planning.budget import Budget
+from mer_planner.planning.limits import Stage
 from mer_planner.planning.placement import place_stops
 from mer_planner.planning.problem import Problem
 from mer_planner.planning.trips.fleet import ROUNDING, Fleet, Schedule, Trip
 
 # Powers of ten between which the rise in price is sought, in units of the usual price.
-_CHEAPEST, _DEAREST, _HALVINGS = -2.0, 6.0, 7
+_LOWEST_POWER, _HIGHEST_POWER, _HALVINGS = -2.0, 6.0, 7
 
 
-def fitted(problem: Problem, fleet: Fleet, trips: Sequence[Trip], budget: Budget) -> Schedule:
+def fitted(problem: Problem, fleet: Fleet, trips: Sequence[Trip], stage: Stage) -> Schedule:
     """Place the stops of these trips. Those that cannot fit are made as short as they can be."""
     offsets = problem.nearest.copy()
     for index, robot in enumerate(fleet.robots):
         own = [trip for trip in trips if trip.robot == index and len(trip.order)]
         if not own:
             continue
-        placers = [_TripPlacer(problem, fleet, trip, budget) for trip in own]
+        placers = [_TripPlacer(problem, fleet, trip, stage) for trip in own]
         empty = [trip for trip in trips if trip.robot == index and not len(trip.order)]
-        limit = (fleet.deadline - sum(map(fleet.dwell, own))) * robot.speed
+        limit = robot.range_in(fleet.deadline, sum(map(fleet.dwell, own)))
         limit -= sum(fleet.length(problem, trip, offsets) for trip in empty)
-        placed = _within(limit, partial(_place_all, placers), partial(_length, placers), budget)
+        placed = _within(limit, partial(_place_all, placers), partial(_length, placers), stage)
         offsets[np.concatenate([trip.order for trip in own])] = placed
     return Schedule.of(problem, fleet, trips, offsets)
 
 
 def shortest(part: Problem) -> Floats:
     """Place the stops of one trip for the least driving."""
-    motion_only = replace(part, coefficients=np.zeros(len(part)), energy_per_meter=1.0)
-    return place_stops(motion_only, np.arange(len(part)))
+    return place_stops(part.motion_only(), np.arange(len(part)))
 
 
 class _TripPlacer:
     """Places the stops of one trip, within its battery."""
 
-    def __init__(self, problem: Problem, fleet: Fleet, trip: Trip, budget: Budget) -> None:
+    def __init__(self, problem: Problem, fleet: Fleet, trip: Trip, stage: Stage) -> None:
         self.part = fleet.part(problem, trip)
         self.length = partial(self.part.length, np.arange(len(self.part)))
         self._usual_price = problem.energy_per_meter
-        robot = fleet.robots[trip.robot]
-        spare = fleet.budget(trip) - robot.spends(0, fleet.dwell(trip))
-        self._limit = spare / robot.energy_per_meter if robot.energy_per_meter else math.inf
-        self._fitting = _within(self._limit, self._at, self.length, budget)
+        limit = fleet.robots[trip.robot].range_on(fleet.budget(trip), fleet.dwell(trip))
+        self._fitting = _within(limit, self._at, self.length, stage)
 
     def place(self, rise: float) -> Floats:
         """Place the stops at a higher price, or at the battery's if that is higher still."""
@@ -75,19 +72,16 @@ def _length(placers: Sequence[_TripPlacer], offsets: Floats) -> float:
 
 
 def _within(
-    limit: float,
-    place: Callable[[float], Floats],
-    length: Callable[[Floats], float],
-    budget: Budget,
+    limit: float, place: Callable[[float], Floats], length: Callable[[Floats], float], stage: Stage
 ) -> Floats:
     """Raise the price until the length is within the limit."""
     if length(too_long := place(0.0)) <= limit * (1 + ROUNDING / 2):
         return too_long
     if length(short := place(math.inf)) >= limit:
         return short
-    low, high = _CHEAPEST, _DEAREST
+    low, high = _LOWEST_POWER, _HIGHEST_POWER
     for _ in range(_HALVINGS):
-        if budget.halted or budget.elapsed > budget.seconds:
+        if stage.progress.is_cancelled or stage.progress.elapsed > stage.limits.seconds:
             break
         middle = (low + high) / 2
         if length(offsets := place(10**middle)) > limit:

@@ -3,27 +3,28 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from mer_planner.model import Robot, Scenario
 from mer_planner.model.bounds import Floats, Indices
-from mer_planner.planning.problem import Problem
+from mer_planner.planning.problem import Problem, energy_rates, path_length
 
 # The share by which a solver's rounding may overrun a limit. The checker allows ten times that.
 ROUNDING = 1e-7
+Amounts = Any  # an array for `Robot.spends` and `Robot.takes`, which are typed for one number
 
 
 class Trip(NamedTuple):
     """A robot's sensors on one charge, in order.
 
-    A trip `leads_in` if it is a first one that differs from the rest, by its start or its charge.
+    A trip `is_initial` if it is a first one that differs from the rest, by its start or its charge.
     """
 
     robot: int
     order: Indices
-    leads_in: bool = False
+    is_initial: bool = False
 
 
 @dataclass(frozen=True)
@@ -32,28 +33,28 @@ class Fleet:
 
     Attributes:
         dwells: The seconds that each sensor takes.
-        hurries: Whether finishing soonest comes before saving energy.
+        minimises_time: Whether finishing soonest comes before saving energy.
         deadline: The seconds that no robot may exceed.
     """
 
     robots: Sequence[Robot]
     centre: Floats
-    dwells: Floats
-    hurries: bool = False
+    dwells: Amounts
+    minimises_time: bool = False
     deadline: float = math.inf
 
     @classmethod
     def of(cls, scenario: Scenario, problem: Problem) -> "Fleet":
         """Take the robots of a scenario."""
-        hurries = len(scenario.fleet) > 1 and scenario.objective == "time"
+        minimises_time = len(scenario.fleet) > 1 and scenario.objective == "time"
         dwells = np.array([sensor.dwell for sensor in scenario.sensors])
-        return cls(scenario.fleet, problem.centre, dwells, hurries)
+        return cls(scenario.fleet, problem.centre, dwells, minimises_time)
 
     def rank(self, schedule: "Schedule") -> tuple[float, ...]:
         """Sort schedules, the best first."""
-        return schedule.overrun, schedule.duration * self.hurries, schedule.energy
+        return schedule.overrun, schedule.duration * self.minimises_time, schedule.energy
 
-    def leads_in(self, robot: int) -> bool:
+    def has_initial_trip(self, robot: int) -> bool:
         """Whether a robot's first trip differs from the rest."""
         ends = self.robots[robot].endpoints
         return self.robots[robot].charge is not None or (ends is not None and ends[0] != ends[1])
@@ -61,11 +62,11 @@ class Fleet:
     def ends(self, trip: Trip) -> Floats:
         """Return where a trip begins and finishes, as `Problem.ends` does."""
         ends: Floats = np.reshape(self.robots[trip.robot].endpoints or (), (-1, 3)) - self.centre
-        return ends if trip.leads_in or not len(ends) else ends[[1, 1]]
+        return ends if trip.is_initial or not len(ends) else ends[[1, 1]]
 
     def budget(self, trip: Trip) -> float:
         """Return the joules that a trip may take."""
-        return self.robots[trip.robot].budget(0 if trip.leads_in else 1)
+        return self.robots[trip.robot].budget(0 if trip.is_initial else 1)
 
     def dwell(self, trip: Trip) -> float:
         """Return the seconds that a trip stands still."""
@@ -74,13 +75,11 @@ class Fleet:
     def part(self, problem: Problem, trip: Trip) -> Problem:
         """Return the problem of a single trip, with its sensors in its order."""
         part = problem.part(trip.order, self.ends(trip))
-        return replace(part, energy_per_meter=self.robots[trip.robot].energy_per_meter)
+        return replace(part, energy_per_meter=energy_rates(self.robots[trip.robot])[0])
 
     def length(self, problem: Problem, trip: Trip, offsets: Floats) -> float:
         """Return the metres of a trip."""
-        points, ends = problem.positions[trip.order] + offsets[trip.order], self.ends(trip)
-        start, end = ends if len(ends) else (points[-1], points[-1])
-        return float(np.linalg.norm(np.diff(np.vstack([start, points, end]), axis=0), axis=1).sum())
+        return path_length(problem.positions[trip.order] + offsets[trip.order], self.ends(trip))
 
 
 @dataclass(frozen=True)
@@ -88,7 +87,7 @@ class Schedule:
     """Trips, each sensor's offset to its stop, and how good that is.
 
     Attributes:
-        energy: As `Problem.energy`, with what robots spend at stops beyond the thriftiest.
+        energy: As `Problem.energy`, with what robots spend at stops beyond the least possible.
         duration: The seconds until the last robot is back.
         overrun: By what share, at worst, a battery or the deadline is exceeded. 0 if none is.
     """
@@ -104,8 +103,8 @@ class Schedule:
         cls, problem: Problem, fleet: Fleet, trips: Sequence[Trip], offsets: Floats
     ) -> "Schedule":
         """Measure trips."""
-        least_idle = min(robot.idle_power for robot in fleet.robots)
-        energy = float(problem.transmission(offsets).sum() - least_idle * fleet.dwells.sum())
+        least_idle = min(robot.spends(0, fleet.dwells.sum()) for robot in fleet.robots)
+        energy = float(problem.transmission(offsets).sum() - least_idle)
         times, overrun = [0.0] * len(fleet.robots), 0.0
         for trip in trips:
             robot = fleet.robots[trip.robot]

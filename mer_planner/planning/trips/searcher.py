@@ -8,28 +8,29 @@ from statistics import median
 import numpy as np
 
 from mer_planner.model.bounds import Indices
-from mer_planner.planning.budget import Budget
-from mer_planner.planning.chance import Dice
-from mer_planner.planning.problem import Problem
-from mer_planner.planning.search import anneal, ledger
-from mer_planner.planning.search.draft import KEPT
+from mer_planner.planning.limits import Progress, Stage
+from mer_planner.planning.problem import Problem, energy_rates
+from mer_planner.planning.random import Rng
+from mer_planner.planning.search import anneal, trip_costs
 from mer_planner.planning.search.searcher import Searcher, ring_of
-from mer_planner.planning.search.sites import Sites
+from mer_planner.planning.search.sensor_table import SensorTable
+from mer_planner.planning.search.tour import KEPT
+from mer_planner.planning.solution import Solution
 from mer_planner.planning.trips.fleet import ROUNDING, Fleet, Schedule, Trip
 
-# The penalty rises after a batch that ends in overrun, and otherwise falls. So the search skirts
-# the limits, where the best schedules are.
+# The penalty rises after a batch that ends in overrun, and otherwise falls. So the search stays
+# near the limits, where the best schedules are.
 _RISE, _FALL, _LEAST_PENALTY, _FIRST_PENALTY, _MOST_PENALTY = 1.1, 0.8, 0.05, 3.0, 1e6
-_HURRY = 2.0  # for each robot: how many metres of all robots a metre of the latest is worth
+_MAKESPAN_WEIGHT = 2.0  # for each robot: the metres that a metre of the makespan is worth
 _SPARE_TRIPS = 2
 
 
-class Layout:
+class GiantTour:
     """Trips laid out as one ring, in which a pair of end nodes joins each trip to the next.
 
     Attributes:
         problem: The problem with all those ends.
-        terms: What the ledger needs to know of each.
+        specs: What `TripCosts` needs to know of each.
     """
 
     def __init__(self, problem: Problem, fleet: Fleet, start: Schedule) -> None:
@@ -45,9 +46,9 @@ class Layout:
         self.owners = _owners(slots, [tuple(base) for base in ends[:, 1].tolist()])
         places = np.unique(nodes, axis=0, return_inverse=True)[1].ravel()
         bases = np.stack([np.roll(places[1::2], -1), places[1::2]], axis=1).ravel()
-        self.terms = np.array(
+        self.specs = np.array(
             [
-                [slot.robot, -1 if slot.leads_in else base, base, *self._rates(slot)]
+                [slot.robot, -1 if slot.is_initial else base, base, *self._rates(slot)]
                 for slot, base in zip(self.owners, bases, strict=True)
             ]
         )
@@ -56,15 +57,16 @@ class Layout:
         """Give the budget and the rates of a trip, all scaled to metres."""
         robots, unit = self.fleet.robots, self.problem.energy_per_meter
         robot = robots[slot.robot]
-        cost = robot.energy_per_meter - unit, robot.idle_power - min(r.idle_power for r in robots)
-        drain = robot.energy_per_meter or robot.idle_power / robot.speed or 1.0
+        per_metre, per_second = energy_rates(robot)
+        cost = per_metre - unit, per_second - min(energy_rates(r)[1] for r in robots)
+        drain = per_metre or per_second / robot.speed or 1.0
         return [
             self.fleet.budget(slot) / drain,
-            *(0.0 if self.fleet.hurries else max(rate, 0.0) / unit for rate in cost),
-            robot.energy_per_meter / drain,
-            robot.idle_power / drain,
-            self.speed / robot.speed,
-            self.speed,
+            *(0.0 if self.fleet.minimises_time else max(rate, 0.0) / unit for rate in cost),
+            per_metre / drain,
+            per_second / drain,
+            robot.takes(self.speed, 0),
+            robot.takes(0, self.speed),
         ]
 
     def trips(self, ring: Indices) -> list[Trip]:
@@ -76,18 +78,16 @@ class Layout:
         for first, last in np.flatnonzero(ring >= count).reshape(-1, 2).tolist():
             forwards, backwards = (self.owners[ring[at] - count] for at in (first, last))
             order = ring[first + 1 : last]
-            trip = backwards if backwards.leads_in else forwards
-            trips.append(trip._replace(order=order[::-1] if backwards.leads_in else order))
-        return [trip for trip in trips if len(trip.order) or trip.leads_in]
+            trip = backwards if backwards.is_initial else forwards
+            trips.append(trip._replace(order=order[::-1] if backwards.is_initial else order))
+        return [trip for trip in trips if len(trip.order) or trip.is_initial]
 
 
 def _with_spares(fleet: Fleet, trips: Sequence[Trip]) -> list[Trip]:
     """Add empty trips to grow, and put robots with the same base side by side."""
     slots = []
-    for index, robot in sorted(
-        enumerate(fleet.robots), key=lambda entry: entry[1].end or entry[1].start or ()
-    ):
-        own = sorted((trip for trip in trips if trip.robot == index), key=lambda t: not t.leads_in)
+    for index, robot in sorted(enumerate(fleet.robots), key=lambda r: r[1].end or r[1].start or ()):
+        own = sorted((t for t in trips if t.robot == index), key=lambda t: not t.is_initial)
         spares = _SPARE_TRIPS if robot.battery is not None else 0 if own else 1
         slots += own + [Trip(index, np.empty(0, dtype=np.int64))] * spares
     return slots
@@ -98,53 +98,51 @@ def _owners(slots: Sequence[Trip], bases: Sequence[tuple[float, ...]]) -> list[T
     owners = []
     for index, slot in enumerate(slots):
         previous = slots[index - 1]
-        shares_base = bases[index - 1] == bases[index] and not slot.leads_in
+        shares_base = bases[index - 1] == bases[index] and not slot.is_initial
         if not shares_base:  # were those at that base driven backwards, this would begin them
             previous = next(
                 s for s, base in zip(slots, bases, strict=True) if base == bases[index - 1]
             )
-        owners += [slot, slot if shares_base else previous._replace(leads_in=False)]
+        owners += [slot, slot if shares_base else previous._replace(is_initial=False)]
     return owners
 
 
 class FleetSearcher(Searcher):
-    """Anneals a layout, and keeps the best draft that is within all limits."""
+    """Anneals a giant tour, and keeps the best that is within all limits."""
 
-    def __init__(self, layout: Layout, sites: Sites, dice: Dice, budget: Budget) -> None:
-        super().__init__(layout.problem, sites, layout.ring, layout.offsets, dice, budget)
-        self._layout, fleet = layout, layout.fleet
-        timed = fleet.hurries or math.isfinite(fleet.deadline)
-        counts = (timed or any(robot.idle_power for robot in fleet.robots)) and fleet.dwells.any()
-        dwells = fleet.dwells if counts else np.empty(0)
-        self._ledger = ledger.new_ledger(layout.terms, dwells, len(layout.ring), len(fleet.robots))
-        state = self._ledger.state
-        state[ledger.PENALTY], state[ledger.DEADLINE] = (
-            _FIRST_PENALTY,
-            fleet.deadline * layout.speed,
-        )
-        state[ledger.HURRY] = _HURRY * len(fleet.robots) * fleet.hurries
-        self._record = math.inf
+    def __init__(self, giant: GiantTour, table: SensorTable, rng: Rng, stage: Stage) -> None:
+        super().__init__(giant.problem, table, Solution(giant.ring, giant.offsets), rng, stage)
+        self._giant, fleet = giant, giant.fleet
+        timed = fleet.minimises_time or math.isfinite(fleet.deadline)
+        idles = any(energy_rates(robot)[1] for robot in fleet.robots)
+        dwells = fleet.dwells if (timed or idles) and fleet.dwells.any() else np.empty(0)
+        robots = len(fleet.robots)
+        self._costs = trip_costs.new_trip_costs(giant.specs, dwells, len(giant.ring), robots)
+        self._best_score, state = math.inf, self._costs.state
+        state[trip_costs.PENALTY] = _FIRST_PENALTY
+        state[trip_costs.DEADLINE] = fleet.deadline * giant.speed
+        state[trip_costs.MAKESPAN_WEIGHT] = _MAKESPAN_WEIGHT * robots * fleet.minimises_time
 
     @property
     def iterations_per_trial(self) -> float:
-        """An estimate, with the ledger's share."""
-        return super().iterations_per_trial + len(self._problem) // anneal.SURVEYED_PER_ITERATION
+        """An estimate, with the measuring of trips."""
+        return super().iterations_per_trial + len(self._problem) // anneal.MEASURED_PER_ITERATION
 
     def outcomes(self) -> list[list[Trip]]:
         """Return the best trips, and the last. Step 2 may yet make those fit."""
-        return [self._layout.trips(ring_of(draft)) for draft in (self._best, self._draft)]
+        return [self._giant.trips(ring_of(tour)) for tour in (self._best, self._tour)]
 
-    def _review(self, budget: Budget) -> bool:
-        state = self._ledger.state
-        fits = state[ledger.OVERRUN] <= ROUNDING * self._length
-        penalty = state[ledger.PENALTY] * (_FALL if fits else _RISE)
-        state[ledger.PENALTY] = min(max(penalty, _LEAST_PENALTY), _MOST_PENALTY)
-        score = self._draft.energy[KEPT] + state[ledger.KEPT_SURCHARGE]
-        if self._layout.fleet.hurries:
-            score = state[ledger.LATEST] + ROUNDING * score
-        if not fits or score >= self._record:
+    def _is_new_best(self, progress: Progress) -> bool:
+        state = self._costs.state
+        fits = state[trip_costs.OVERRUN] <= ROUNDING * self._length
+        penalty = state[trip_costs.PENALTY] * (_FALL if fits else _RISE)
+        state[trip_costs.PENALTY] = min(max(penalty, _LEAST_PENALTY), _MOST_PENALTY)
+        score = self._tour.energy[KEPT] + state[trip_costs.KEPT_EXTRA]
+        if self._giant.fleet.minimises_time:
+            score = state[trip_costs.MAKESPAN] + ROUNDING * score
+        if not fits or score >= self._best_score:
             return False
-        self._record = score
-        if not self._layout.fleet.hurries:
-            budget.found(score * self._problem.energy_per_meter)
+        self._best_score = score
+        if not self._giant.fleet.minimises_time:
+            progress.found(score * self._problem.energy_per_meter)
         return True

@@ -1,4 +1,4 @@
-"""A cycle that compiled code changes by 2-opt exchanges, any number of which it can take back."""
+"""A cycle that compiled code changes by 2-opt exchanges, any number of which it can undo."""
 
 from typing import NamedTuple
 
@@ -59,7 +59,7 @@ def exchange(cycle: Cycle, a: int, b: int, c: int, d: int) -> None:
 
 
 @compiled
-def take_back(cycle: Cycle, kept: int) -> None:
+def undo(cycle: Cycle, kept: int) -> None:
     """Undo all but the first `kept` exchanges in the log."""
     for entry in range(cycle.logged[0] - 1, kept - 1, -1):
         _reverse(cycle.order, cycle.place, cycle.log[entry, 0], cycle.log[entry, 1])

@@ -14,19 +14,19 @@ _NEAREST = 5
 class Graph(NamedTuple):
     """Point i's neighbours are `neighbours[first[i]:first[i + 1]]`, nearest first.
 
-    If `tied`, the edge between points 0 and 1 has to stay in the tour. A gain of up to `noise` is
-    rounding, which could otherwise lead round in circles where points coincide.
+    A `fixed_edge` between points 0 and 1 has to stay in the tour. A gain of up to `noise` is
+    rounding, which could otherwise cause an endless loop where points coincide.
     """
 
     points: Floats
     first: Indices
     neighbours: Indices
     lengths: Floats
-    tied: bool
+    fixed_edge: bool
     noise: float
 
 
-def candidate_graph(points: Floats, tied: bool) -> Graph:
+def candidate_graph(points: Floats, fixed_edge: bool) -> Graph:
     """Join near neighbours, and add a triangulation for the edges between clusters."""
     count = len(points)
     edges = np.vstack([_nearest_pairs(points, _NEAREST), _triangulation(points)])
@@ -36,7 +36,7 @@ def candidate_graph(points: Floats, tied: bool) -> Graph:
     by_length = np.lexsort((lengths, sources))
     first = np.searchsorted(sources, np.arange(count + 1))
     noise = 1e-13 * float(np.ptp(points, axis=0).max())
-    return Graph(points, first, targets[by_length], lengths[by_length], tied, noise)
+    return Graph(points, first, targets[by_length], lengths[by_length], fixed_edge, noise)
 
 
 def _nearest_pairs(points: Floats, neighbours: int) -> Indices:
@@ -53,11 +53,11 @@ def _triangulation(points: Floats) -> Indices:
     return np.stack([triangles, np.roll(triangles, 1, axis=1)], -1, dtype=np.int64).reshape(-1, 2)
 
 
-def greedy_cycle(points: Floats, tied: bool) -> Indices:
+def greedy_cycle(points: Floats, fixed_edge: bool) -> Indices:
     """Keep joining the two nearest ends of different paths, until one path is left."""
     links = np.full((len(points), 2), -1)
     far_end = np.arange(len(points))
-    if tied:
+    if fixed_edge:
         _join_paths(np.array([[0, 1]]), links, far_end)
     while len(ends := np.flatnonzero(links[:, 1] < 0)) > 2:
         pairs = ends[_nearest_pairs(points[ends], _NEAREST)]

@@ -10,14 +10,14 @@ import numpy as np
 
 from mer_planner.model.bounds import Indices
 from mer_planner.planning.jit import compiled, inlined
-from mer_planner.planning.tsp.cycle import Cycle, beside, between, exchange, take_back
+from mer_planner.planning.tsp.cycle import Cycle, beside, between, exchange, undo
 from mer_planner.planning.tsp.graph import Graph
 from mer_planner.planning.vectors import distance, load
 
 MOST_LINKS = 6
 
 
-class Agenda(NamedTuple):
+class Queue(NamedTuple):
     """A queue of the nodes at which the cycle may yet be improved; `span` is head and count."""
 
     nodes: Indices
@@ -26,19 +26,19 @@ class Agenda(NamedTuple):
     chain: Indices
 
 
-def full_agenda(order: Indices) -> Agenda:
+def full_queue(order: Indices) -> Queue:
     """List every node."""
     chain = np.empty(4 * MOST_LINKS, dtype=np.int64)
-    return Agenda(order.copy(), np.ones_like(order), np.array([0, len(order)]), chain)
+    return Queue(order.copy(), np.ones_like(order), np.array([0, len(order)]), chain)
 
 
 @inlined
-def add_to_agenda(agenda: Agenda, node: int) -> None:
+def enqueue(queue: Queue, node: int) -> None:
     """List a node, unless it is listed already."""
-    if not agenda.listed[node]:
-        agenda.listed[node] = 1
-        agenda.nodes[(agenda.span[0] + agenda.span[1]) % len(agenda.nodes)] = node
-        agenda.span[1] += 1
+    if not queue.listed[node]:
+        queue.listed[node] = 1
+        queue.nodes[(queue.span[0] + queue.span[1]) % len(queue.nodes)] = node
+        queue.span[1] += 1
 
 
 @inlined
@@ -48,70 +48,70 @@ def edge(graph: Graph, a: int, b: int) -> float:
 
 
 @inlined
-def is_tied(graph: Graph, a: int, b: int) -> bool:
+def is_fixed(graph: Graph, a: int, b: int) -> bool:
     """Whether an edge must stay."""
-    return graph.tied and a + b == 1
+    return graph.fixed_edge and a + b == 1
 
 
 @compiled
-def improve_next(graph: Graph, cycle: Cycle, agenda: Agenda) -> float:
-    """Take a node off the agenda and shorten the cycle there if we can. Return the gain."""
-    t1 = agenda.nodes[agenda.span[0]]
-    agenda.listed[t1] = 0
-    agenda.span[0] = (agenda.span[0] + 1) % len(agenda.nodes)
-    agenda.span[1] -= 1
+def improve_next(graph: Graph, cycle: Cycle, queue: Queue) -> float:
+    """Take a node off the queue and shorten the cycle there if we can. Return the gain."""
+    t1 = queue.nodes[queue.span[0]]
+    queue.listed[t1] = 0
+    queue.span[0] = (queue.span[0] + 1) % len(queue.nodes)
+    queue.span[1] -= 1
     for t2 in (beside(cycle, t1, 1), beside(cycle, t1, -1)):
-        if not is_tied(graph, t1, t2):
-            gain = _follow_chain(graph, cycle, agenda, t1, t2)
+        if not is_fixed(graph, t1, t2):
+            gain = _follow_chain(graph, cycle, queue, t1, t2)
             if gain > 0:
                 return gain
     return 0.0
 
 
 @inlined
-def _follow_chain(graph: Graph, cycle: Cycle, agenda: Agenda, t1: int, t2: int) -> float:
-    kept, credit, chain = cycle.logged[0], edge(graph, t1, t2), agenda.chain
+def _follow_chain(graph: Graph, cycle: Cycle, queue: Queue, t1: int, t2: int) -> float:
+    kept, open_gain, chain = cycle.logged[0], edge(graph, t1, t2), queue.chain
     for link in range(MOST_LINKS):
-        credit, t3, t4, t5, t6 = _best_move(graph, cycle, chain[: 4 * link], t1, t2, credit)
+        open_gain, t3, t4, t5, t6 = _best_move(graph, cycle, chain[: 4 * link], t1, t2, open_gain)
         if t3 < 0:
             break
-        gain = credit - edge(graph, t6, t1)
+        gain = open_gain - edge(graph, t6, t1)
         if gain <= graph.noise and link == MOST_LINKS - 1:
             break
         _make_move(cycle, t1, t2, t3, t4, t5, t6)
         chain[4 * link], chain[4 * link + 1] = t2, t3
         chain[4 * link + 2], chain[4 * link + 3] = t4, t5
         if gain > graph.noise:
-            add_to_agenda(agenda, t1)
-            add_to_agenda(agenda, t6)
+            enqueue(queue, t1)
+            enqueue(queue, t6)
             for index in range(4 * link + 4):
-                add_to_agenda(agenda, chain[index])
+                enqueue(queue, chain[index])
             return gain
         t2 = t6
-    take_back(cycle, kept)
+    undo(cycle, kept)
     return 0.0
 
 
 @inlined
 def _best_move(
-    graph: Graph, cycle: Cycle, made: Indices, t1: int, t2: int, credit: float
+    graph: Graph, cycle: Cycle, made: Indices, t1: int, t2: int, open_gain: float
 ) -> tuple[float, int, int, int, int]:
-    """Find a move that shortens the cycle, or else the one that leaves most credit.
+    """Find a move that shortens the cycle, or else the one that has the most open gain.
 
-    Credit is the length broken less the length made, before closing with t6-t1. A 2-opt move is
+    That is the length broken less the length made, before closing with t6-t1. A 2-opt move is
     returned with t5 and t6 equal to t4, and no move with t3 of -1.
     """
     step = 1 if beside(cycle, t1, 1) == t2 else -1
     best = (0.0, -1, -1, -1, -1)
     for i in range(graph.first[t2], graph.first[t2 + 1]):
-        t3, after_t3 = graph.neighbours[i], credit - graph.lengths[i]
+        t3, after_t3 = graph.neighbours[i], open_gain - graph.lengths[i]
         if after_t3 <= 0:
             break
         if t3 == t1 or t3 == beside(cycle, t2, step):
             continue
         for closes in (True, False):
             t4 = beside(cycle, t3, -step if closes else step)
-            if is_tied(graph, t3, t4) or _was_made(made, t3, t4):
+            if is_fixed(graph, t3, t4) or _was_made(made, t3, t4):
                 continue
             after_t4 = after_t3 + edge(graph, t3, t4)
             if closes and after_t4 - edge(graph, t4, t1) > graph.noise:
@@ -128,7 +128,7 @@ def _best_move(
                     if not (onwards == inside if closes else inside):
                         continue
                     t6 = beside(cycle, t5, step if onwards else -step)
-                    if t6 == t1 or t5 == t1 or is_tied(graph, t5, t6):
+                    if t6 == t1 or t5 == t1 or is_fixed(graph, t5, t6):
                         continue
                     after_t6 = after_t5 + edge(graph, t5, t6)
                     if after_t6 - edge(graph, t6, t1) > graph.noise:

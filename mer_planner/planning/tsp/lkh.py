@@ -16,13 +16,13 @@ def suits(points: int) -> bool:
     return points <= _MOST_POINTS and find_spec("elkai") is not None
 
 
-def solve(points: Floats, tied: bool, _seed: int) -> Indices:
-    """Find a short cycle, using the edge from point 0 to 1 if `tied`. elkai takes no seed."""
+def solve(points: Floats, fixed_edge: bool, _seed: int) -> Indices:
+    """Find a short cycle, using the edge from point 0 to 1 if `fixed_edge`. elkai takes no seed."""
     import elkai
 
     distances = cdist(points, points)
     weights = np.rint(distances * (_LONGEST_EDGE / distances.max())).astype(np.int64)
-    if tied:
+    if fixed_edge:
         # Every other edge at an end costs more than any detour, so the tour uses as few as it can.
         weights[:2, 2:] += 2 * int(_LONGEST_EDGE)
         weights[2:, :2] += 2 * int(_LONGEST_EDGE)

@@ -10,42 +10,41 @@ from mer_planner.planning.problem import Problem
 from mer_planner.planning.trips.fitting import shortest
 from mer_planner.planning.trips.fleet import ROUNDING, Fleet, Trip
 
-Able = NDArray[np.bool_]
+Reachable = NDArray[np.bool_]
 
 
-def able_robots(scenario: Scenario, problem: Problem, fleet: Fleet) -> Able:
+def reachability(scenario: Scenario, problem: Problem, fleet: Fleet) -> Reachable:
     """Mark, for each sensor's column, robots that can serve it on a trip of its own.
 
     Raises:
         InputError: No robot can, or one cannot even get from its start to its end.
     """
-    none = np.empty(0, dtype=np.int64)
     kinds = [
-        Trip(robot, none, leads_in)
+        Trip(robot, np.arange(0), is_initial)
         for robot in range(len(fleet.robots))
-        for leads_in in ([False, True] if fleet.leads_in(robot) else [False])
+        for is_initial in ([False, True] if fleet.has_initial_trip(robot) else [False])
     ]
-    able = np.zeros((len(fleet.robots), len(problem)), dtype=np.bool_)
+    reachable = np.zeros((len(fleet.robots), len(problem)), dtype=np.bool_)
     points, spare = problem.positions + problem.nearest, np.full(len(problem), -math.inf)
     for kind in kinds:
         robot, (start, end) = fleet.robots[kind.robot], fleet.ends(kind)
         needed, budget = robot.spends(math.dist(start, end), 0), fleet.budget(kind)
         if needed > budget * (1 + ROUNDING):
             raise InputError(
-                f"{robot.title} cannot get from its start to its end: {_short(needed, budget)}"
+                f"{robot.title} cannot get from its start to its end: {_shortfall(needed, budget)}"
             )
         lengths = np.linalg.norm(points - start, axis=1) + np.linalg.norm(points - end, axis=1)
-        left = budget - robot.energy_per_meter * lengths - robot.idle_power * fleet.dwells
-        able[kind.robot] |= left >= 0
+        left = budget - robot.spends(lengths, fleet.dwells)
+        reachable[kind.robot] |= left >= 0
         spare = np.maximum(spare, left)
     # The others may yet be served from the edge of their sets. The farthest is named first.
     for sensor in np.argsort(spare)[: (spare < 0).sum()].tolist():
         trips = [kind._replace(order=np.array([sensor])) for kind in kinds]
-        able[_least_short(scenario, problem, fleet, trips), sensor] = True
-    return able
+        reachable[_robot_that_fits(scenario, problem, fleet, trips), sensor] = True
+    return reachable
 
 
-def _least_short(scenario: Scenario, problem: Problem, fleet: Fleet, trips: list[Trip]) -> int:
+def _robot_that_fits(scenario: Scenario, problem: Problem, fleet: Fleet, trips: list[Trip]) -> int:
     """Return the robot of a trip that fits. All of them are to the same sensor."""
     shortfalls = []
     for trip in trips:
@@ -58,11 +57,11 @@ def _least_short(scenario: Scenario, problem: Problem, fleet: Fleet, trips: list
     nearest = f"; {title} comes nearest" if len(fleet.robots) > 1 else ""
     raise InputError(
         f"sensor {scenario.sensors[trips[0].order[0]].id!r} is beyond any single trip: "
-        f"{_short(needed, budget)}{nearest}"
+        f"{_shortfall(needed, budget)}{nearest}"
     )
 
 
-def _short(needed: float, budget: float) -> str:
+def _shortfall(needed: float, budget: float) -> str:
     return (
         f"that takes {needed:g} J, which is {needed - budget:g} J more than the {budget:g} J "
         "that the battery allows"

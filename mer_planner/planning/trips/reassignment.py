@@ -9,7 +9,7 @@ from mer_planner.model import InputError, Route, Scenario, Stop, Tour, check_rou
 from mer_planner.model.scenario import share_of
 
 
-def keeping_shares(
+def reassign(
     scenario: Scenario, previous: Route, plan_share: Callable[[Scenario, float], Route]
 ) -> list[Tour] | None:
     """Give each new sensor to the robot that comes nearest, and replan whoever has a change.

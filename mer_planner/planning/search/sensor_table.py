@@ -8,37 +8,37 @@ from scipy.spatial import KDTree
 from mer_planner.model.bounds import Floats, Indices
 from mer_planner.planning.problem import Problem
 
-# Columns of `Sites.table`. It starts with the hub: the sensor's position, moved to the altitude of
-# the stops if that is fixed. The search measures a stop's offset from there.
-RISE = 3  # the hub's height above the sensor
+# Columns of `SensorTable.values`. The first three are the origin of the search's offsets: the
+# sensor's position, moved to the altitude of the stops if that is fixed.
+RISE = 3  # the origin's height above the sensor
 WEIGHT, EXPONENT = 4, 5
-RADIUS = 6  # of the region, if that is a ball around the hub; else negative
-COMFORT = 7  # a first guess at the length of the offset
-SPAN = 8  # no useful offset is longer
-RIDE_RANGE = 9  # up to this offset, the sensor pulls too weakly to bend a leg
+RADIUS = 6  # of the region, if that is a ball around the origin; else negative
+TYPICAL_OFFSET = 7  # a first guess at the length of the offset
+MAX_OFFSET = 8  # no useful offset is longer
+COVERAGE = 9  # up to this offset, bending a leg would save the sensor too little
 SLACK = 10  # how far outside its region the search may leave a stop
-FLOOR = 11  # the least that the sensor can spend
+MIN_ENERGY = 11  # the least that the sensor can spend
 NEAREST = 12  # an offset that is surely allowed
 
 _NEIGHBOURS = 16
-# A sensor's pull on its stop is the slope of its energy. A leg pulls with 1, so 2 is the most.
-_RIDERS_PULL, _USUAL_PULL, _GREATEST_PULL = 0.25, 0.8, 2.0
+# Slopes of a sensor's energy over distance. A stop's two legs together have a slope of at most 2.
+_COVERED_SLOPE, _TYPICAL_SLOPE, _MAX_SLOPE = 0.25, 0.8, 2.0
 
 
-class Sites(NamedTuple):
-    """A row of `table` and of `neighbours` for each sensor, and the bounds of their regions."""
+class SensorTable(NamedTuple):
+    """A row of `values` and of `neighbours` for each sensor, and the bounds of their regions."""
 
-    table: Floats
+    values: Floats
     neighbours: Indices
     rows: Floats
     first: Indices
-    climb: float
+    z_scale: float
 
 
-def sites_of(problem: Problem) -> Sites:
+def sensor_table(problem: Problem) -> SensorTable:
     """Prepare a problem for the search."""
     network, regions = problem.network, problem.regions
-    rise = problem.inner[:, 2] * problem.planar
+    rise = problem.inner[:, 2] * (1 - problem.z_scale)
     lift = np.outer(rise, (0, 0, 1))
     is_ball = (np.diff(regions.first) == 1) & (
         (regions.matrices == np.eye(3)).all(axis=(1, 2))
@@ -49,23 +49,23 @@ def sites_of(problem: Problem) -> Sites:
     nearest = problem.nearest - lift
     least = np.linalg.norm(nearest, axis=1)
 
-    def offset_at_pull(pull: float) -> Floats:
+    def offset_at_slope(slope: float) -> Floats:
         with np.errstate(divide="ignore", over="ignore"):
             power = 1 / np.maximum(network.exponents - 1, 1e-9)
-            distance = (pull / (network.weights * network.exponents)) ** power
+            distance = (slope / (network.weights * network.exponents)) ** power
         return np.asarray(np.minimum(distance, reaches))
 
-    table = np.column_stack(
+    values = np.column_stack(
         [
             problem.positions + lift,
             rise,
             network.weights,
             network.exponents,
             np.where(is_ball, sizes, -1),
-            np.maximum(offset_at_pull(_USUAL_PULL), least),
-            np.minimum(offset_at_pull(_GREATEST_PULL) + least, reaches),
-            offset_at_pull(_RIDERS_PULL),
-            1e-6 * network.leashes,
+            np.maximum(offset_at_slope(_TYPICAL_SLOPE), least),
+            np.minimum(offset_at_slope(_MAX_SLOPE) + least, reaches),
+            offset_at_slope(_COVERED_SLOPE),
+            1e-6 * network.offset_scales,
             problem.transmission(problem.nearest) / problem.energy_per_meter,
             nearest,
         ]
@@ -77,4 +77,4 @@ def sites_of(problem: Problem) -> Sites:
     neighbours = KDTree(listed).query(places, ranks)[1]
     # Even among many sensors in one place, each must have itself: it leads to its own leg.
     neighbours[:, 0] = np.arange(len(places))
-    return Sites(table, neighbours, regions.rows, regions.first, network.climb)
+    return SensorTable(values, neighbours, regions.rows, regions.first, network.z_scale)
