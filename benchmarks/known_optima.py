@@ -37,8 +37,8 @@ def polygons(positions: np.ndarray, size: float, random: np.random.Generator) ->
     """Put a random convex polygon of about this radius around each position."""
     sensors = []
     for index, position in enumerate(positions):
-        corners = random.integers(3, 8)
-        angles = 2 * np.pi * (np.arange(corners) + random.random(corners)) / corners
+        vertices = random.integers(3, 8)
+        angles = 2 * np.pi * (np.arange(vertices) + random.random(vertices)) / vertices
         vertices = size * random.uniform(0.7, 1.3) * np.c_[np.cos(angles), np.sin(angles)]
         sensors.append(Sensor(str(index), position, Polytope(vertices), FREE))
     return Scenario(sensors)

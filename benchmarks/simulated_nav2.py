@@ -90,13 +90,13 @@ class SimulatedNav2:
         self.distance_remaining = self._stalled = 0.0
 
     def advance(self, seconds: float) -> None:
-        """Move the body, as far as the next corner at most."""
+        """Move the body, as far as the next waypoint at most."""
         if not self._path:
             return
-        body, corner = self._body, self._path[0]
+        body, waypoint = self._body, self._path[0]
         metres = min(SPEED * seconds, self.distance_remaining - _STOPS_SHORT)
-        if metres >= math.dist(body.position, corner):
+        if metres >= math.dist(body.position, waypoint):
             body.position = self._path.pop(0)
         else:
-            body.position = _between(body.position, corner, metres)
+            body.position = _between(body.position, waypoint, metres)
         self._stalled = 0.0

@@ -160,7 +160,7 @@ class Mission:
         elif self.state is not State.RECHARGING:
             raise InputError("there is no paused, recharging or partial mission to resume")
         elif self._known().route.has_battery and self._executor.battery.is_silent(self._now):
-            raise InputError(f"{SILENT}: mend that, or restart the follower to go by the plan")
+            raise InputError(f"{SILENT}: fix that, or restart the follower to drive without them")
         else:
             self._start_trip(self._known())
 

@@ -128,13 +128,13 @@ def test_ctrl_c_writes_the_best_route_so_far(tmp_path):
     program = """
 import itertools, signal
 from mer_planner.cli.main import main
-from mer_planner.planning.budget import Budget
-poll, polls = Budget.poll, itertools.count()
-def poll_then_press(budget):
-    poll(budget)
-    if budget.cancelled and next(polls) == 5:
+from mer_planner.planning.limits import Progress
+poll, polls = Progress.poll, itertools.count()
+def poll_then_press(progress, limits):
+    poll(progress, limits)
+    if progress.cancelled and next(polls) == 5:
         signal.raise_signal(signal.SIGINT)
-Budget.poll = poll_then_press
+Progress.poll = poll_then_press
 main()
 """
     command = [sys.executable, "-c", program, "plan", field, "-o", output, "--time-limit", "3600"]

@@ -122,11 +122,11 @@ class SensorTable:
         for row, cell in zip(self.rows, self.cells("id"), strict=True):
             if not cell or _CONTROL.search(cell):
                 cause = "spans lines or holds a control character" if cell else "is empty"
-                raise InputError(f"{row.place}: the id {cause}; mend it, {_OTHER_ID}")
+                raise InputError(f"{row.place}: the id {cause}; correct it, {_OTHER_ID}")
             if (first := seen.setdefault(cell + row.suffix, row)) is not row:
                 raise InputError(
                     f"{row.place}: sensor {cell!r}: the id is repeated from {first.place}; "
-                    f"mend it, {_OTHER_ID}"
+                    f"correct it, {_OTHER_ID}"
                 )
         return list(seen)
 

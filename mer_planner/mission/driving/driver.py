@@ -20,7 +20,7 @@ class Fault(Enum):
     """What a failed drive is due to."""
 
     GOAL = auto()  # another goal may do
-    ROBOT = auto()  # or its software: no goal will do until that is mended
+    ROBOT = auto()  # or its software: no goal will do until that is fixed
     NO_PATH = auto()  # the goal may be walled in, or the robot
     NO_PROGRESS = auto()  # the way may be blocked, or the robot stuck
 

@@ -20,7 +20,7 @@ READING = {
 PLANNER = {
     "namespace": Argument("The namespace of the nodes, their topics and tf.", "/"),
     "use_sim_time": Argument("true takes the time from /clock. Empty: false."),
-    "params_file": Argument("ROS parameters to lay over the defaults."),
+    "params_file": Argument("ROS parameters that replace the defaults."),
     "scenario": Argument("Any file that `mer plan` reads. Empty: wait for messages."),
     **READING,
     "margin": Argument("Metres, instead of the scenario's margin."),

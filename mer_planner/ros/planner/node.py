@@ -87,7 +87,9 @@ class PlannerNode(BaseNode):
 
     def _declare_overrides(self, part: Part, prefix: str) -> dict[str, Any]:
         given = {
-            name: self.parameter(prefix + name, None, unchecked, f"{option.help} Unset: as sent.")
+            name: self.parameter(
+                prefix + name, None, unchecked, f"{option.help} Unset: from messages."
+            )
             for name, option in OPTIONS.items()
             if option.part == part
         }
