@@ -20,10 +20,15 @@ float64 battery
 float64 reserve
 float64[<=1] charge
 
-# Watts drawn while it collects.
+# Watts drawn while it collects, and in the time that it loses at stops.
 float64 idle_power
 
 uint32 count 1
 
 # In a fleet, its namespace. Empty gives robot_1, robot_2 and so on.
 string name
+
+# Metres per second² with which it speeds up and brakes; zero is at once. The seconds to settle and
+# connect at each stop that has sensors.
+float64 acceleration
+float64 stop_time

@@ -33,6 +33,8 @@ OPTIONS = {
     "margin": Option("robot", float, "METRES", "How far inside its sets each stop lies."),
     "speed": Option("robot", float, "M/S", "The robot's speed. Default 0.5."),
     "energy_per_meter": Option("robot", float, "J/M", "The cost of moving. Default 1."),
+    "acceleration": Option("robot", float, "M/S²", "How fast it speeds up and brakes."),
+    "stop_time": Option("robot", float, "SECONDS", "The time to settle and connect at each stop."),
     "idle_power": Option("robot", float, "WATTS", "The cost of standing or hovering at a stop."),
     "battery": Option("robot", float, "JOULES", "What the robot can spend on one trip."),
     "reserve": Option("robot", float, "SHARE", "The share of the battery to keep, such as 0.2."),

@@ -108,7 +108,7 @@ def _tour_faults(scenario: Scenario, route: Route) -> Iterator[str]:
             yield f"tour {number} ends at {list(last)}, not at {list(end)}"
         if trip == 1 and robot.start is None:
             yield f"{robot.title} has several tours, and no start at which they meet"
-        needed, budget = robot.spends(tour.length, tour.dwell), robot.budget(trip)
+        needed, budget = tour.energy or 0.0, robot.budget(trip)
         if needed > budget * (1 + _RELATIVE_TOLERANCE):
             yield (
                 f"tour {number} needs {needed:g} J, but the battery allows {budget:g} J:"

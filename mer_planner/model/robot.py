@@ -25,10 +25,12 @@ class Robot:
         margin: How far from a stop it may come to rest and still hear the sensors there.
         battery: The joules that it holds when full. It is recharged at the end of each trip.
         count: How many such robots there are.
-        idle_power: The watts that it draws while it collects, such as a drone's to hover.
+        idle_power: The watts that it draws in its idle time, such as a drone's to hover.
         reserve: The share of the battery that no trip may use.
         charge: The joules that it sets out with, if its battery is not full.
         name: What it is called in a fleet, which is also its ROS namespace.
+        acceleration: How fast it speeds up and brakes, in m/s². Without one that takes no time.
+        stop_time: The seconds to settle and connect, once at each stop that has sensors.
     """
 
     energy_per_meter: float = 1.0
@@ -43,6 +45,8 @@ class Robot:
     reserve: float = 0.0
     charge: float | None = None
     name: str | None = None
+    acceleration: float | None = None
+    stop_time: float = 0.0
 
     def __post_init__(self) -> None:
         try:
@@ -59,6 +63,12 @@ class Robot:
                 idle_power=number("idle_power", self.idle_power, 0),
                 reserve=number("reserve", self.reserve, 0),
                 charge=None if self.charge is None else number("charge", self.charge, 0),
+                acceleration=(
+                    None
+                    if self.acceleration is None
+                    else positive("acceleration", self.acceleration)
+                ),
+                stop_time=number("stop_time", self.stop_time, 0),
             )
             self._check_battery()
             if self.name is not None and not _NAME.fullmatch(str(self.name)):
@@ -97,8 +107,19 @@ class Robot:
         held = self.charge if trip == 0 and self.charge is not None else self.battery
         return max(held - self.reserve * self.battery, 0.0)
 
+    def time_lost(self, length: float) -> float:
+        """Return the seconds that speeding up and braking add to so many metres between halts."""
+        if self.acceleration is None:
+            return 0.0
+        if length >= self.speed**2 / self.acceleration:
+            return self.speed / self.acceleration
+        return 2 * math.sqrt(length / self.acceleration) - length / self.speed
+
     def spends(self, length: float, dwell: float) -> float:
-        """Return the joules for driving so many metres and collecting for so many seconds."""
+        """Return the joules for driving so many metres and being idle for so many seconds.
+
+        Idle time is all that a trip takes beyond its length at full speed: see `length_and_idle`.
+        """
         return self.energy_per_meter * length + self.idle_power * dwell
 
     def takes(self, length: float, dwell: float) -> float:

@@ -27,7 +27,7 @@ class Tour:
     Attributes:
         robot: The robot's index in `Route.robots`.
         energy: The joules that the robot spends on it.
-        duration: The seconds that it takes, at full speed.
+        duration: The seconds that it takes, with its stops.
     """
 
     stops: tuple[Stop, ...]
@@ -51,7 +51,7 @@ class Tour:
 
 @dataclass(frozen=True)
 class Energy:
-    """Joules spent by robots in motion and idle at stops, and by sensors on transmission."""
+    """Joules spent by robots in motion and in their idle time, and by sensors on transmission."""
 
     motion: float
     transmission: float
@@ -101,7 +101,7 @@ class Route:
         robots, weight = scenario.fleet, scenario.sensor_weight
         tours = tuple(_completed(Tour.through(t.stops, t.robot), robots[t.robot]) for t in tours)
         sensor_energy = sensor_energies(scenario, stop_positions(tours))
-        work = [(robots[tour.robot], tour.length, tour.dwell) for tour in tours]
+        work = [(robots[t.robot], *length_and_idle(robots[t.robot], t.stops)) for t in tours]
         energy = energy_of(work, sum(sensor_energy.values(), 0.0))
         return cls(
             method,
@@ -143,10 +143,24 @@ class Route:
         return sum(tour.length for tour in self.tours)
 
 
+def length_and_idle(robot: Robot | None, stops: Sequence[Stop]) -> tuple[float, float]:
+    """Add up the metres through `stops`, and the seconds beyond driving those at full speed.
+
+    The robot halts at both ends, and wherever it collects or waits. The rest are corners.
+    """
+    legs = [math.dist(a.position, b.position) for a, b in pairwise(stops)]
+    idle = [stop.dwell for stop in stops]
+    if robot is not None and (robot.acceleration or robot.stop_time):
+        halts = [0, *(i for i, stop in enumerate(stops) if stop.sensors or stop.dwell), len(legs)]
+        idle += (robot.time_lost(math.fsum(legs[a:b])) for a, b in pairwise(halts))
+        idle += (robot.stop_time for stop in stops if stop.sensors)
+    return math.fsum(legs), math.fsum(idle)
+
+
 def energy_of(work: Sequence[tuple[Robot, float, float]], transmission: float) -> Energy:
-    """Add up the sensors' joules and those of robots, each with its metres and seconds of dwell."""
+    """Add up the sensors' joules and those of robots, each with its metres and idle seconds."""
     motion = sum(robot.spends(length, 0) for robot, length, _ in work)
-    idle = sum(robot.spends(0, dwell) for robot, _, dwell in work)
+    idle = sum(robot.spends(0, seconds) for robot, _, seconds in work)
     return Energy(motion, transmission, motion + idle + transmission, idle)
 
 
@@ -188,6 +202,7 @@ def completed(route: Route, scenario: Scenario) -> Route:
 
 
 def _completed(tour: Tour, robot: Robot) -> Tour:
-    energy = robot.spends(tour.length, tour.dwell) if tour.energy is None else tour.energy
-    duration = robot.takes(tour.length, tour.dwell) if tour.duration is None else tour.duration
+    _, idle = length_and_idle(robot, tour.stops)
+    energy = robot.spends(tour.length, idle) if tour.energy is None else tour.energy
+    duration = robot.takes(tour.length, idle) if tour.duration is None else tour.duration
     return replace(tour, energy=energy, duration=duration)

@@ -128,6 +128,8 @@ def robot_to_ros(robot: Robot) -> msg.Robot:
         reserve=robot.reserve,
         charge=[] if robot.charge is None else [robot.charge],
         name=robot.name or "",
+        acceleration=robot.acceleration or 0.0,
+        stop_time=robot.stop_time,
     )
 
 
@@ -147,6 +149,8 @@ def robot_from_ros(message: msg.Robot) -> Robot:
         reserve=message.reserve,
         charge=next(iter(message.charge), None),
         name=message.name or None,
+        acceleration=message.acceleration or None,
+        stop_time=message.stop_time,
     )
 
 
