@@ -19,6 +19,8 @@
     #   altitude: 0.0             # or [low, high]
     #   margin: 0.25
     #   speed: 0.5
+    #   acceleration: 0.5
+    #   stop_time: 0.0
     #   idle_power: 0.0
     #   battery: 5000.0
     #   reserve: 0.2
@@ -94,6 +96,9 @@
     # base: [0.0, 0.0]            # where it recharges; unset: its start
     energy_per_meter: 1.0
     idle_power: 0.0               # watts used while a sensor sends
+    speed: 0.5                    # with either of the next two, idle_power is also used below it
+    # acceleration: 0.5
+    stop_time: 0.0
     drain_factor: 1.0             # above 1, the robot uses more energy than planned
     recharge_time: 10.0           # from empty to full
 

@@ -92,7 +92,8 @@ class RouteExecutor:
         """Act on a pose, `elapsed` seconds after the last."""
         here = self._as_planned(progress, pose)
         goal = self._visit.ahead.position if self._visit else None
-        self._monitor.travel(progress, here, goal, elapsed * (progress.state is State.COLLECTING))
+        is_idle = progress.state is State.COLLECTING or bool(self._visit and self._visit.settling)
+        self._monitor.travel(progress, here, goal, elapsed * is_idle)
         if self._is_at_home(progress, pose):
             progress.detour = 0.0
         # A transfer that is under way is let finish.
@@ -159,7 +160,9 @@ class RouteExecutor:
             tolerance = self.tolerance(progress.route.margin)
             # A tour that ends at a sensor has no place that is known to be reachable.
             base = None if progress.route.stops[-1].sensors else progress.home
-            self._visit = Visit(stop, *parts, tolerance, self._alternatives(progress), base)
+            stop_time = progress.route.robot.stop_time if progress.route.robot else 0.0
+            alternatives = self._alternatives(progress)
+            self._visit = Visit(stop, *parts, tolerance, alternatives, base, stop_time)
         return self._visit
 
     def _turns_home(self, progress: Progress, now: float, here: Point, ahead: Stop) -> bool:

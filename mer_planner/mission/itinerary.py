@@ -1,6 +1,5 @@
 """The part of a route that one robot needs in order to drive it."""
 
-import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -96,9 +95,3 @@ class Itinerary:
         """The lowest and highest z at which sensors are collected."""
         heights = [stop.position[2] for stop in self.stops if stop.sensors] or [0.0]
         return min(heights), max(heights)
-
-
-def length_and_dwell(stops: Sequence[Stop]) -> tuple[float, float]:
-    """Add up the metres between stops, and the seconds at them."""
-    length = sum(math.dist(a.position, b.position) for a, b in pairwise(stops))
-    return length, sum(stop.dwell for stop in stops)

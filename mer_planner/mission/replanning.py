@@ -1,14 +1,14 @@
 """Planning the rest of a mission: by the planner if there is one, and else in the route's order."""
 
-import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Protocol
 
 from mer_planner.mission.alternatives import Alternatives
-from mer_planner.mission.itinerary import Itinerary, length_and_dwell
+from mer_planner.mission.itinerary import Itinerary
 from mer_planner.mission.progress import Progress
 from mer_planner.model import Robot, Stop
+from mer_planner.model.route import length_and_idle
 from mer_planner.model.values import Point
 
 # The share by which a planner's rounding may overrun a battery.
@@ -96,9 +96,7 @@ class RemainingRoute:
     def _fits(self, stops: Sequence[Stop], trip: int, spent: float = 0.0) -> bool:
         if (robot := self._robot) is None:
             return True
-        return spent + robot.spends(*length_and_dwell(stops)) <= robot.budget(trip) * (
-            1 + _ROUNDING
-        )
+        return spent + _energy(robot, stops) <= robot.budget(trip) * (1 + _ROUNDING)
 
     def _is_sound(self, answer: Itinerary) -> bool:
         return (
@@ -112,7 +110,7 @@ class RemainingRoute:
         home, trips, spent = self._home, [[self._start]], [0.0]
 
         def joins(trip: int, stop: Stop) -> bool:
-            leg = robot.spends(math.dist(trips[trip][-1].position, stop.position), stop.dwell)
+            leg = _energy(robot, [Stop(trips[trip][-1].position), stop])
             if not self._fits([Stop(stop.position), home], trip, spent[trip] + leg):
                 return False
             trips[trip].append(stop)
@@ -124,7 +122,11 @@ class RemainingRoute:
                 continue
             if self._fits([home, stop, home], 1):
                 trips.append([home, stop])
-                spent.append(robot.spends(*length_and_dwell(trips[-1])))
+                spent.append(_energy(robot, trips[-1]))
             elif not joins(0, stop):
                 self.beyond.append(stop)
         return [(*trip, home) for trip in trips]
+
+
+def _energy(robot: Robot, stops: Sequence[Stop]) -> float:
+    return robot.spends(*length_and_idle(robot, stops))

@@ -30,6 +30,7 @@ class _Target:
     is_deeper: bool = False
     is_in_place: bool = False
     failures: int = 0
+    settled_for: float = 0.0
     waited: float = 0.0
     stood: float = 0.0
 
@@ -60,11 +61,13 @@ class Visit:
         tolerance: float,
         alternatives: Callable[[str], Alternatives | None],
         base: Point | None,
+        stop_time: float,
     ) -> None:
         self.asking = False
         self.fault = ""
         self._stop = stop
         self._base = base
+        self._stop_time = stop_time if stop.sensors else 0.0
         self._driver = driver
         self._collector = collector
         self._settings = settings
@@ -87,12 +90,18 @@ class Visit:
         return has_stopped and bool(self._stop.sensors or self._stop.dwell)
 
     @property
+    def settling(self) -> bool:
+        """Whether the robot is at a point, and its stop time is not yet over."""
+        return self._test is None and 0 < self._targets[0].settled_for < self._stop_time
+
+    @property
     def ahead(self) -> Stop:
-        """The point that it serves next, with its sensors and what is left of the dwell."""
+        """The point that it serves next, with its sensors. The time spent there is off its dwell."""
         if self._test is not None:
             return Stop(self._test.base)
         target = self._targets[0]
-        return Stop(target.point, tuple(target.sensors), max(self._stop.dwell - target.stood, 0.0))
+        dwell = max(self._stop.dwell - target.stood, 0.0) - min(target.settled_for, self._stop_time)
+        return Stop(target.point, tuple(target.sensors), dwell)
 
     def update(self, pose: Pose, elapsed: float) -> list[Outcome]:
         """Act on a pose, `elapsed` seconds after the last. Return the outcomes that this brings."""
@@ -107,10 +116,14 @@ class Visit:
         # While a request is open, the radio is the judge of whether the robot stands well.
         if not self.asking:
             arrival = self._approach.update(pose, elapsed)
-            if arrival is None:
-                return []
-            if not arrival.reached:
+            if arrival is not None and not arrival.reached:
                 return self._go_elsewhere(target, arrival, pose)
+            # The slow last part of the drive is settling too.
+            off = distance(pose, target.point, can_climb=self._driver.can_climb)
+            if arrival is not None or off <= self._tolerance:
+                target.settled_for += elapsed
+            if arrival is None or target.settled_for < self._stop_time:
+                return []
         target.waited += elapsed
         target.stood += elapsed
         if target.sensors and self._collector.exists:

@@ -20,7 +20,15 @@ class Battery:
     """
 
     # What it takes from a robot, besides the base.
-    SETTINGS = ("battery", "charge", "energy_per_meter", "idle_power")
+    SETTINGS = (
+        "battery",
+        "charge",
+        "energy_per_meter",
+        "idle_power",
+        "speed",
+        "acceleration",
+        "stop_time",
+    )
 
     robot: Robot
     drain_factor: float = 1.0
@@ -39,5 +47,9 @@ class Battery:
         if self.charging:
             self.share = min(self.share + seconds / self.recharge_time, 1.0)
         else:
-            joules = self.robot.spends(math.dist(before, after), seconds * collecting)
+            robot, length, idle = self.robot, math.dist(before, after), seconds * collecting
+            # A robot whose stops take time pays for all the time that it loses.
+            if robot.acceleration or robot.stop_time:
+                idle = max(seconds - robot.takes(length, 0), 0.0)
+            joules = robot.spends(length, idle)
             self.share = max(self.share - self.drain_factor * joules / self._capacity, 0.0)

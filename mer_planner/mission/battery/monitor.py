@@ -7,9 +7,9 @@ from dataclasses import replace
 
 from mer_planner.mission.battery.estimator import READING_STEP, BatteryEstimator
 from mer_planner.mission.battery.odometer import Odometer
-from mer_planner.mission.itinerary import length_and_dwell
 from mer_planner.mission.progress import Progress
 from mer_planner.model import Robot, Stop
+from mer_planner.model.route import length_and_idle
 from mer_planner.model.values import Point
 
 SILENT = "the battery's readings have stopped"
@@ -31,6 +31,7 @@ class BatteryMonitor:
         self.started_full = False
         self._battery = battery
         self._odometer = Odometer()
+        self._goal: Point | None = None
         self._counted_detour = 0.0
         self._full_share = 1.0
         self._outcomes = 0
@@ -58,9 +59,12 @@ class BatteryMonitor:
         robot, odometer = progress.route.robot, self._odometer
         if robot is None or robot.battery is None:
             return
-        before = odometer.length
+        before, idle = odometer.length, stood
         odometer.advance(here, goal)
-        self._battery.spend(robot.spends(odometer.length - before, stood) / robot.battery)
+        # Speeding up and braking count when a leg begins, so they never look like a higher drain.
+        if goal and goal != self._goal:
+            self._goal, idle = goal, idle + robot.time_lost(math.dist(here, goal))
+        self._battery.spend(robot.spends(odometer.length - before, idle) / robot.battery)
         if (steps := (odometer.detour - self._counted_detour) // _DETOUR_STEP) > 0:
             self._counted_detour += steps * _DETOUR_STEP
             progress.detour += steps * _DETOUR_STEP
@@ -125,10 +129,9 @@ class BatteryMonitor:
             return True
         # Trips are planned to the last joule, and one step of the reading must not cut them short.
         leeway = min(READING_STEP, robot.reserve / 2) + 1e-6
-        length, dwell = length_and_dwell(stops)
-        return drain_factor * robot.spends(length + detours, dwell) <= _usable(
-            robot, share + leeway
-        )
+        length, idle = length_and_idle(robot, stops)
+        needed = drain_factor * robot.spends(length + detours, idle)
+        return needed <= _usable(robot, share + leeway)
 
 
 def _usable(robot: Robot, share: float) -> float:
@@ -142,4 +145,4 @@ def _left_by_plan(progress: Progress, robot: Robot, here: Point) -> float:
         robot = itinerary.robot
     begun = [s for s in progress.stops_ahead[:1] if progress.outcomes.keys() & s.sensors]
     driven = [*progress.stops_behind, *begun, Stop(here)]
-    return robot.budget(progress.trip) - robot.spends(*length_and_dwell(driven))
+    return robot.budget(progress.trip) - robot.spends(*length_and_idle(robot, driven))

@@ -67,6 +67,8 @@ def gazebo(given: Mapping[str, str], config: Path) -> Setup:
     vehicle = nodes.pop("simulator_node")["vehicle"]
     # The demo's speed is more than wheels can do.
     nodes["follower_node"] = {"vehicle": vehicle, "max_speed": scenario.robot.speed}
+    if acceleration := scenario.robot.acceleration:
+        nodes["follower_node"]["max_acceleration"] = acceleration
     setup = builder.finish(nodes | {"radio_simulator_node": {}})
     _fit_follower(builder, "follower_node", "radio_simulator_node")
     if scenario.robot.battery is not None:

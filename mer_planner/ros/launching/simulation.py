@@ -76,10 +76,11 @@ def configure_simulation(
         _check_fleet(scenario)
         both["in_fleet"] = True
     for robot in scenario.fleet:
-        # A fleet's shares are planned by its speeds, so it keeps to them.
-        speed = robot.speed if fleet else _demo_speed(scenario)
+        # A fleet's shares and the cost of a stop depend on the speed, so it is kept.
+        is_timed = fleet or robot.acceleration or robot.stop_time
+        speed = robot.speed if is_timed else _demo_speed(scenario)
         prefix = f"{robot.name}/" if fleet else ""
-        limits = {"max_speed": speed, "max_acceleration": speed}
+        limits = {"max_speed": speed, "max_acceleration": robot.acceleration or speed}
         parameters[f"{prefix}follower_node"] = follower | both | limits
         parameters[f"{prefix}simulator_node"] = both | _body(scenario, robot)
     return Simulation(scenario, parameters, notes)
