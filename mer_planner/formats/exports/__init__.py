@@ -43,7 +43,9 @@ def check_export(path: Path, scenario: Scenario, options: ExportOptions) -> None
     if vehicle == "drone":
         check_flight(scenario)
     elif vehicle == "rover":
-        check_rover(options.firmware, any(sensor.dwell for sensor in scenario.sensors))
+        # A robot of a fleet may get no trip, so its stop time alone decides nothing yet.
+        settles = all(robot.stop_time for robot in scenario.fleet)
+        check_rover(options.firmware, settles or any(sensor.dwell for sensor in scenario.sensors))
 
 
 def export_route(

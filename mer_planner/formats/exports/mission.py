@@ -38,7 +38,7 @@ class Mission:
     Attributes:
         home: Where it sets out. This z is above sea level.
         home_z: The height of home in the route's frame.
-        length: The metres that it travels, take-off and landing included.
+        path: Its points from take-off to landing. The dwell of each is its whole hold.
     """
 
     trip: Trip
@@ -46,7 +46,7 @@ class Mission:
     home: Place
     home_z: float
     items: list[Item]
-    length: float
+    path: list[Stop]
 
     @classmethod
     def of(cls, trip: Trip, route: Route, origin: Origin, is_flown: bool) -> "Mission":
@@ -57,7 +57,8 @@ class Mission:
         else:
             stops = [replace(stop, position=(*stop.position[:2], 0.0)) for stop in trip.tour.stops]
             home_z = landing_z = 0.0
-        stops = _stops_and_corners(stops)
+        stop_time = trip.robot.stop_time if trip.robot else 0.0
+        stops = [_with_hold(stop, stop_time) for stop in _stops_and_corners(stops)]
         points = [(*stops[0].position[:2], home_z), *(stop.position for stop in stops)]
         points.append((*points[-1][:2], landing_z))
         home, *places, end = on_globe(origin, [(x, y, z - home_z) for x, y, z in points])
@@ -80,9 +81,9 @@ class Mission:
             is_back = math.dist(points[0], points[-1]) < Z_TOLERANCE
             items.append(Item(RETURN_TO_LAUNCH) if is_back else Item(LAND, place=end))
 
-        length = sum(math.dist(a, b) for a, b in pairwise(points))
+        path = [Stop(points[0]), *stops, Stop(points[-1])]
         home = home._replace(z=rounded(origin.altitude + home_z))
-        return cls(trip, is_flown, home, home_z, items, length)
+        return cls(trip, is_flown, home, home_z, items, path)
 
     @property
     def size(self) -> int:
@@ -110,9 +111,15 @@ def _at_speed(waypoints: list[Item], speed: float) -> list[Item]:
     return [change, first, change, *rest] if rest else [change, first]
 
 
-def _holds(dwell: float, longest: int) -> list[int]:
-    """Round up to whole seconds, and split what is too long for one waypoint."""
-    full, rest = divmod(math.ceil(round(dwell, 9)), longest)
+def _with_hold(stop: Stop, stop_time: float) -> Stop:
+    """Add the time to settle, and round up to whole seconds."""
+    seconds = stop.dwell + (stop_time if stop.sensors else 0)
+    return replace(stop, dwell=math.ceil(round(seconds, 9)))
+
+
+def _holds(seconds: float, longest: int) -> list[int]:
+    """Split what is too long for one waypoint."""
+    full, rest = divmod(int(seconds), longest)
     return [longest] * full + [rest] * (rest > 0 or not full)
 
 

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 
 from mer_planner.formats.exports.mission import Mission
@@ -9,6 +10,7 @@ from mer_planner.formats.exports.options import ExportOptions
 from mer_planner.formats.exports.places import Z_TOLERANCE
 from mer_planner.formats.exports.rover import NO_HOLD
 from mer_planner.model import Route
+from mer_planner.model.route import length_and_idle
 
 _log = logging.getLogger(__name__)
 
@@ -28,6 +30,13 @@ def log_notices(
     if options.firmware is None and any(m.waits_on_ground for m in missions.values()):
         _log.warning(
             "%s: for ArduPilot only (confirm with --firmware ardupilot): %s", path, NO_HOLD
+        )
+    robots = [mission.trip.robot for mission in missions.values()]
+    if any(robot and not (robot.acceleration or robot.stop_time) for robot in robots):
+        _log.warning(
+            "%s: the route was planned as if stopping took no time, so the mission will take "
+            "more time and energy than stated; plan with --acceleration and --stop-time",
+            path,
         )
     if not route.margin:
         _log.warning(
@@ -68,7 +77,8 @@ def _size(mission: Mission, options: ExportOptions) -> str | None:
 def _battery(mission: Mission) -> str | None:
     if (robot := mission.trip.robot) is None:
         return None
-    needed = robot.spends(mission.length, mission.hold)
+    # The holds have the stop time in them already.
+    needed = robot.spends(*length_and_idle(replace(robot, stop_time=0), mission.path))
     budget = robot.budget(mission.trip.number - 1)
     if needed <= budget * (1 + 1e-6):
         return None

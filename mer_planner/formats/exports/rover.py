@@ -13,6 +13,6 @@ def check_rover(firmware: str | None, must_wait: bool) -> None:
     """Refuse a mission in which a PX4 rover has to wait."""
     if firmware == "px4" and must_wait:
         raise InputError(
-            f"{NO_HOLD}; use ArduPilot or the ROS follower, or plan without dwell if the radio "
-            "collects while it drives"
+            f"{NO_HOLD}; use ArduPilot or the ROS follower, or plan without dwell and stop time "
+            "if the radio collects while it drives"
         )

@@ -19,7 +19,7 @@ class Field:
             Sensor(name, spot, Ball(80), dwell=dwell)
             for name, spot in zip(ids, SPOTS.values(), strict=False)
         ]
-        robot = Robot(**{"start": (10, -20), "margin": 2, "speed": 4} | robot)
+        robot = Robot(**{"start": (10, -20), "margin": 2, "speed": 4, "acceleration": 2} | robot)
         self.scenario = Scenario(sensors, robot, origin=origin, robots=robots)
         self.go((0, ids))
 

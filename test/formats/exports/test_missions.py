@@ -233,6 +233,45 @@ def test_the_climb_counts_against_the_battery(field, path, warnings, spare, is_o
     assert ("more than the battery allows" in warnings()) == is_over
 
 
+@pytest.mark.parametrize("altitude", [0, 30])
+def test_a_hold_is_the_dwell_and_the_stop_time(field, path, altitude):
+    rows = mission(field(altitude=altitude, dwell=2.2, stop_time=2.5), path)
+    assert [item.param1 for item in rows[1:] if item.command == WAYPOINT] == [0, 5, 5, 5, 0]
+
+
+def test_a_px4_rover_with_a_stop_time_is_refused(field, path):
+    f = field(dwell=0, stop_time=1)
+    with pytest.raises(InputError, match="PX4 rover does not wait"):
+        check_export(path, f.scenario, ExportOptions(firmware="px4"))
+    with pytest.raises(InputError, match="PX4 rover does not wait"):
+        f.export(path, firmware="px4")
+
+
+@pytest.mark.parametrize(("spare", "is_over"), [(-1, True), (0, False)])
+def test_stops_count_against_the_battery_as_in_the_plan(field, path, warnings, spare, is_over):
+    settings = {"dwell": 2, "stop_time": 3, "idle_power": 100}
+    route = field(**settings).route
+    assert route.energy.idle == pytest.approx(100 * (3 * 5 + 4 * 2))
+    field(battery=route.tours[0].energy + spare, **settings).export(path)
+    assert (" 1 J more than the battery allows" in warnings()) == is_over
+    assert ("battery" in warnings()) == is_over
+
+
+@pytest.mark.parametrize(
+    ("settings", "name", "count"),
+    [
+        ({}, "r.plan", 1),
+        ({}, "r.waypoints", 1),
+        ({}, "r.kml", 0),
+        ({"stop_time": 1}, "r.plan", 0),
+        ({"acceleration": 1}, "r.plan", 0),
+    ],
+)
+def test_free_stops_get_one_warning(field, tmp_path, warnings, settings, name, count):
+    field(**{"acceleration": None} | settings).go((0, "a"), (0, "bc")).export(tmp_path / name)
+    assert warnings().count("--acceleration and --stop-time") == count
+
+
 @pytest.mark.parametrize(("firmware", "code"), [(None, 0), ("ardupilot", 3), ("px4", 12)])
 @pytest.mark.parametrize(("altitude", "vehicle"), [(0, 10), (30, 2)])
 def test_a_plan_holds_the_same_mission(field, path, firmware, code, altitude, vehicle):
