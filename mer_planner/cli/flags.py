@@ -14,12 +14,16 @@ _SCENARIO_HELP = (
     "A scenario (.yaml, .json), or a list of sensors (.csv, .tsv, .txt, .xlsx, .geojson, .kml,"
     " .kmz, .gpx, .cetsp)."
 )
+_UNITS_HELP = (
+    "A quantity may have a unit, as in 100ft, 2min, 36km/h, 77Wh, 20% or 5MB. A bare number is in"
+    " the unit shown beside its flag."
+)
 
 Options = dict[str, Any]
 Input = Annotated[Path, typer.Argument(metavar="INPUT", help=_SCENARIO_HELP)]
 RouteFile = Annotated[Path, typer.Argument(metavar="ROUTE", help="A route (.json).")]
 TimeLimit = Annotated[
-    float | None, typer.Option(metavar="SECONDS", help="How long to search. Default: by the size.")
+    str | None, typer.Option(metavar="SECONDS", help="How long to search. Default: by the size.")
 ]
 Seed = Annotated[int, typer.Option(metavar="N", help="The seed of all random choices.")]
 Json = Annotated[bool, typer.Option("--json", help="Print the summary as JSON.")]
@@ -55,6 +59,7 @@ def reads_input(command: Callable[..., None]) -> Callable[..., None]:
         options = {name: given.pop(name) for name in OPTIONS}
         command(**given, options=options)
 
+    with_flags.__doc__ = f"{command.__doc__}\n\n{_UNITS_HELP}"
     signature = inspect.signature(command)
     own = [parameter for name, parameter in signature.parameters.items() if name != "options"]
     parameters = [*own, *map(_flag, OPTIONS)]
@@ -65,7 +70,7 @@ def reads_input(command: Callable[..., None]) -> Callable[..., None]:
 
 def _flag(name: str) -> inspect.Parameter:
     option = OPTIONS[name]
-    kind: Any = str if option.kind is tuple else option.kind
+    kind: Any = str if option.kind is tuple or option.unit else option.kind
     flag = typer.Option(f"--{name.replace('_', '-')}", metavar=option.metavar, help=option.help)
     return inspect.Parameter(
         name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=Annotated[kind | None, flag]

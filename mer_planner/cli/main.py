@@ -13,11 +13,11 @@ _EXAMPLES = {
     route_commands.plan: [
         "sensors.csv --radius 30 -o route.json -o report.html",
         "sensors.kml --radius 80 --altitude 30 --start 47.37,8.54 -o mission.plan",
-        "field.yaml --battery 5000 --reserve 0.2 --count 3 -o route.png",
+        "field.yaml --battery 77Wh --reserve 20% --speed 36km/h --count 3 -o route.png",
     ],
     route_commands.compare: ["sensors.csv --radius 3"],
     route_commands.tradeoff: [
-        "sensors.csv --radius 80 --data-bytes 1e6 --data-rate 250000 -o tradeoff.png"
+        "sensors.csv --radius 80 --data-bytes 1MB --data-rate 250kbps -o tradeoff.png"
     ],
     file_commands.check: ["field.yaml route.json"],
     file_commands.export: ["field.yaml route.json --journal journal.jsonl -o report.html"],

@@ -57,6 +57,7 @@ def plan(
     from mer_planner.formats.files import load_scenario
 
     with console.reporting():
+        limit = _seconds(time_limit)
         writer = RouteWriter(outputs or [], ExportOptions(vehicle, firmware, max_items), source)
         scenario = load_scenario(source, **options)
         writer.check(scenario)
@@ -65,7 +66,7 @@ def plan(
             route = planning.plan(
                 scenario,
                 method,
-                time_limit=time_limit,
+                time_limit=limit,
                 iteration_limit=iteration_limit,
                 seed=seed,
                 on_progress=show_progress,
@@ -95,9 +96,10 @@ def compare(
     from mer_planner.formats.files import load_scenario
 
     with console.reporting():
+        limit = _seconds(time_limit)
         scenario = load_scenario(source, **options)
         with console.planning(source):
-            routes = planning.compare(scenario, time_limit=time_limit, seed=seed)
+            routes = planning.compare(scenario, time_limit=limit, seed=seed)
         if as_json:
             summary.print_json({name: summary.describe(scenario, r) for name, r in routes.items()})
         else:
@@ -115,7 +117,7 @@ def tradeoff(
         typer.Option(metavar="A,B,...", help="The weights to try. Default: those that matter."),
     ] = None,
     time_limit: Annotated[
-        float | None, typer.Option(metavar="SECONDS", help="How long to search at each weight.")
+        str | None, typer.Option(metavar="SECONDS", help="How long to search at each weight.")
     ] = None,
     seed: Seed = 0,
     as_json: Json = False,
@@ -127,16 +129,17 @@ def tradeoff(
     from mer_planner.cli import console, summary, tables
     from mer_planner.cli.outputs import check_outputs
     from mer_planner.formats.files import load_scenario
-    from mer_planner.formats.overrides import numbers_in
+    from mer_planner.formats.quantities import numbers_in
     from mer_planner.planning.tradeoff import trade_off
     from mer_planner.report.files import PLOT_EXTENSIONS
 
     with console.reporting():
+        limit = _seconds(time_limit)
         check_outputs(outputs or [], PLOT_EXTENSIONS, source)
         asked = None if weights is None else numbers_in(weights, "weights", "A,B,...")
         scenario = load_scenario(source, **options)
         with console.planning(source) as show_progress:
-            routes = trade_off(scenario, asked, time_limit, seed, show_progress)
+            routes = trade_off(scenario, asked, limit, seed, show_progress)
         if as_json:
             summary.print_json([summary.describe(scenario, route) for route in routes])
         else:
@@ -145,3 +148,9 @@ def tradeoff(
             report.save_tradeoff(routes, output, chosen=scenario.sensor_weight)
             if not as_json:
                 print(f"Wrote {output}")
+
+
+def _seconds(time_limit: str | None) -> float | None:
+    from mer_planner.formats.quantities import read_quantity
+
+    return None if time_limit is None else read_quantity("time_limit", time_limit, "s")

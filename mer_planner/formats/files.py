@@ -13,6 +13,7 @@ from mer_planner.formats.overrides import Overrides
 from mer_planner.formats.readers import READERS
 from mer_planner.formats.route_file import route_from_document, route_to_document
 from mer_planner.formats.scenario_file import scenario_from_document, scenario_to_document
+from mer_planner.formats.scenario_notices import log_warnings
 from mer_planner.formats.text import read_text
 from mer_planner.model import Ball, InputError, Route, Scenario
 
@@ -30,14 +31,18 @@ def load_scenario(path: str | PathLike[str], **options: Any) -> Scenario:
     """Read a scenario, or a list of sensors, by its extension.
 
     The options are the flags of `mer plan`, such as `radius=3`, `crs="EPSG:32632"` or
-    `start=(0, 0)`. `radius` gives a ball to sensors that have no set.
+    `start=(0, 0)`. A quantity may be text with a unit, such as `battery="77Wh"`. `radius` gives a
+    ball to sensors that have no set.
     """
     overrides = Overrides(options)
     read_options = overrides.read_options
     ball = None if read_options.radius is None else Ball(read_options.radius)
     with naming(path) as file:
         source = READERS[extension(file, READERS)](file, read_options)
-        return scenario_from_document(overrides.applied(source), ball, overrides.defaults)
+        document = overrides.applied(source)
+        scenario = scenario_from_document(document, ball, overrides.defaults)
+    log_warnings(scenario, document, source.elevations)
+    return scenario
 
 
 def save_scenario(scenario: Scenario, path: str | PathLike[str]) -> None:

@@ -4,12 +4,14 @@ from typing import Any
 
 from mer_planner.formats.documents import Document
 from mer_planner.formats.options import OPTIONS
+from mer_planner.formats.quantities import FILE_UNITS, WITH_UNIT
 from mer_planner.formats.schema import FORMAT_VERSION, ScenarioFile
 from mer_planner.model.radio import RADIO_MODELS
 from mer_planner.model.scenario import OBJECTIVES
 
 _POINT = {"type": "array", "items": {"type": "number"}, "minItems": 2, "maxItems": 3}
 _TEXT = {"type": ["string", "number", "boolean"]}  # to an editor, 004 and no are not strings
+_QUANTITY = {"type": ["number", "string"], "pattern": WITH_UNIT}
 # What pydantic does not know, because the model checks it.
 _STRICTER: dict[str, Document] = {
     "format": {"const": FORMAT_VERSION},
@@ -21,6 +23,7 @@ _STRICTER: dict[str, Document] = {
 }
 _DESCRIPTIONS = {
     **{name: option.help for name, option in OPTIONS.items()},
+    "acceleration": "How fast it speeds up and brakes, in m/s². Without it, that takes no time.",
     "altitude": "Metres: of the stops, as z or [low, high]; of the origin, above sea level.",
     "communication_set": "Where the sensor can be heard, relative to its position.",
     "defaults": "Settings for the sensors that do not give their own.",
@@ -35,6 +38,7 @@ _DESCRIPTIONS = {
     "robots": "A fleet. Each robot takes from `robot` what it does not say itself.",
     "semi_axes": "Metres. Two give a footprint that holds at any height.",
     "start": "The base, in metres.",
+    "stop_time": "Seconds to settle and connect, once at each stop that has sensors.",
     "vertices": "Metres from the sensor. Planar ones give a footprint that holds at any height.",
 }
 
@@ -47,6 +51,7 @@ def scenario_schema() -> Document:
         entry.pop("description", None)
         entry["additionalProperties"] = False
         entry["properties"] = {key: _key(key, value) for key, value in entry["properties"].items()}
+    schema["$defs"]["Quantity"] = _QUANTITY
     schema["properties"]["$schema"] = {"type": "string"}
     robot = {"anyOf": [{"$ref": "#/$defs/Robot"}, schema["properties"]["robots"]]}
     schema["properties"]["robot"] = robot
@@ -60,9 +65,20 @@ def _key(name: str, given: Document) -> Document:
     described["default"] = given.get("default")
     branches = [branch for branch in given.get("anyOf", [given]) if branch.get("type") != "null"]
     kind = _STRICTER.get(name) or (branches[0] if len(branches) == 1 else {"anyOf": branches})
-    merged = kind | described
+    merged = (_with_units(kind) if name in FILE_UNITS else kind) | described
     return {
         key: value
         for key, value in merged.items()
         if value is not None and key not in ("title", "discriminator")
     }
+
+
+def _with_units(kind: Any) -> Any:
+    """Let each number be text with a unit too."""
+    if isinstance(kind, list):
+        return [_with_units(item) for item in kind]
+    if not isinstance(kind, dict):
+        return kind
+    if kind.get("type") == "number":
+        return {"$ref": "#/$defs/Quantity"}
+    return {key: _with_units(value) for key, value in kind.items()}

@@ -11,16 +11,21 @@ Part = Literal["reading", "robot", "defaults", "radio", "scenario"]
 
 
 class Option(NamedTuple):
-    """Its kind is float, int, str, or tuple for a few numbers."""
+    """Its kind is float, int, str, or tuple for a few numbers.
+
+    Attributes:
+        unit: For a quantity, what a bare number is in. `units.UNITS` has the others that it takes.
+    """
 
     part: Part
     kind: type
     metavar: str
     help: str
+    unit: str = ""
 
 
 OPTIONS = {
-    "radius": Option("reading", float, "METRES", "The range of sensors that have no set."),
+    "radius": Option("reading", float, "METRES", "The range of sensors that have no set.", "m"),
     "columns": Option("reading", str, "NAMES", "Such as id,lat,lon or id=mac,lat=3."),
     "crs": Option("reading", str, "CODE", "The system of projected x and y, such as EPSG:32632."),
     "heights": Option("reading", str, "KIND", "Elevations: ignore (default), ground or sea-level."),
@@ -29,23 +34,23 @@ OPTIONS = {
     "sheet": Option("reading", str, "NAME", "The sheet of a workbook."),
     "start": Option("robot", tuple, "X,Y[,Z]", "The base. With a file in degrees: LAT,LON."),
     "end": Option("robot", tuple, "X,Y[,Z]", "Where the route finishes, if not at the start."),
-    "altitude": Option("robot", tuple, "Z|LOW,HIGH", "The height of the stops."),
-    "margin": Option("robot", float, "METRES", "How far inside its sets each stop lies."),
-    "speed": Option("robot", float, "M/S", "The robot's speed. Default 0.5."),
-    "energy_per_meter": Option("robot", float, "J/M", "The cost of moving. Default 1."),
-    "acceleration": Option("robot", float, "M/S²", "How fast it speeds up and brakes."),
-    "stop_time": Option("robot", float, "SECONDS", "The time to settle and connect at each stop."),
-    "idle_power": Option("robot", float, "WATTS", "The cost of standing or hovering at a stop."),
-    "battery": Option("robot", float, "JOULES", "What the robot can spend on one trip."),
-    "reserve": Option("robot", float, "SHARE", "The share of the battery to keep, such as 0.2."),
-    "charge": Option("robot", float, "JOULES", "What the battery holds at first, if not full."),
+    "altitude": Option("robot", tuple, "Z|LOW,HIGH", "The height of the stops.", "m"),
+    "margin": Option("robot", float, "METRES", "How far inside its sets each stop lies.", "m"),
+    "speed": Option("robot", float, "M/S", "The robot's speed. Default 0.5.", "m/s"),
+    "energy_per_meter": Option("robot", float, "J/M", "The cost of moving. Default 1.", "J/m"),
+    "acceleration": Option("robot", float, "M/S²", "How fast it speeds up and brakes.", "m/s²"),
+    "stop_time": Option("robot", float, "SECONDS", "The time to settle at each stop.", "s"),
+    "idle_power": Option("robot", float, "WATTS", "The cost of standing or hovering.", "W"),
+    "battery": Option("robot", float, "JOULES", "What a full battery holds, such as 77Wh.", "J"),
+    "reserve": Option("robot", float, "SHARE", "How much battery to keep: 0.2 or 20%.", "share"),
+    "charge": Option("robot", float, "JOULES", "The battery at first, if it is not full.", "J"),
     "count": Option("robot", int, "N", "How many robots there are."),
-    "data_bytes": Option("defaults", float, "BYTES", "What each sensor sends. Sets the radio."),
-    "data_rate": Option("defaults", float, "BITS/S", "How fast it sends that. Sets the dwell."),
+    "data_bytes": Option("defaults", float, "BYTES", "What a sensor sends. Sets the radio.", "B"),
+    "data_rate": Option("defaults", float, "BITS/S", "How fast it sends. Sets the dwell.", "bit/s"),
     "radio_model": Option("defaults", str, "NAME", "free-space or multipath. Default: by range."),
-    "dwell": Option("defaults", float, "SECONDS", "The time to collect one sensor."),
-    "max_energy": Option("defaults", float, "JOULES", "The most that one sensor may spend."),
-    "fixed_energy": Option("radio", float, "JOULES", "A sensor's cost at any distance."),
+    "dwell": Option("defaults", float, "SECONDS", "The time to collect one sensor.", "s"),
+    "max_energy": Option("defaults", float, "JOULES", "The most that one sensor may spend.", "J"),
+    "fixed_energy": Option("radio", float, "JOULES", "A sensor's cost at any distance.", "J"),
     "distance_coefficient": Option("radio", float, "NUMBER", "Its further cost at 1 m. Default 1."),
     "path_loss_exponent": Option("radio", float, "NUMBER", "How that grows. Default 3."),
     "sensor_weight": Option("scenario", float, "NUMBER", "A sensor's joule, in the robot's."),

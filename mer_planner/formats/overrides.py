@@ -7,9 +7,10 @@ from typing import Any
 
 from mer_planner.formats.documents import Document
 from mer_planner.formats.options import OPTIONS, Part
+from mer_planner.formats.quantities import read_option
 from mer_planner.formats.readers import ReadOptions, Source
 from mer_planner.model import InputError, Origin
-from mer_planner.model.values import metres, number, vector
+from mer_planner.model.values import metres, vector
 
 
 class Overrides:
@@ -20,7 +21,7 @@ class Overrides:
             meant = "".join(f"; did you mean {m}?" for m in get_close_matches(name, OPTIONS, 1))
             raise InputError(f"there is no option {name}{meant}")
         self._given = {
-            name: _checked(name, value) for name, value in options.items() if value is not None
+            name: read_option(name, value) for name, value in options.items() if value is not None
         }
 
     @property
@@ -56,27 +57,6 @@ class Overrides:
 
     def _part(self, part: Part) -> Document:
         return {name: value for name, value in self._given.items() if OPTIONS[name].part == part}
-
-
-def numbers_in(text: str, name: str, form: str) -> tuple[float, ...]:
-    """Read numbers between commas."""
-    try:
-        return tuple(float(part) for part in text.strip("[]()").split(","))
-    except ValueError:
-        raise InputError(f"{name} must be {form}, not {text!r}") from None
-
-
-def _checked(name: str, value: Any) -> Any:
-    kind = OPTIONS[name].kind
-    if kind is str and not isinstance(value, str):
-        raise InputError(f"{name} must be text, not {value!r}")
-    if kind in (float, int):
-        number(name, value)
-    if kind is tuple and isinstance(value, str):
-        value = numbers_in(value, name, OPTIONS[name].metavar)
-    if name == "altitude" and isinstance(value, tuple | list) and len(value) == 1:
-        return value[0]
-    return value
 
 
 def _origin(value: Any) -> Origin:

@@ -6,6 +6,7 @@ from functools import cache, partial
 from typing import Any
 
 from mer_planner.formats.documents import Document
+from mer_planner.formats.quantities import without_units
 from mer_planner.formats.schema import FORMAT_VERSION, DefaultsEntry, ScenarioFile, SensorEntry
 from mer_planner.formats.settings import Settings, overlaid, sensor_arguments
 from mer_planner.formats.validation import validate
@@ -34,7 +35,7 @@ def scenario_from_document(document: Document, ball: Ball | None, options: Docum
     """
     if "tours" in document:
         raise InputError("it is a route, not a scenario")
-    file = validate(ScenarioFile, _with_shared_keys(document))
+    file = validate(ScenarioFile, _with_shared_keys(without_units(document)))
     try:
         defaults = overlaid({"communication_set": ball}, file.defaults or DefaultsEntry())
     except InputError as error:

@@ -102,7 +102,7 @@ class Choice:
 def find_columns(
     names: list[str], choice: Choice, *, empty: Collection[int], projected: bool, heights: str
 ) -> dict[str, Column]:
-    """Give roles to columns: one pair of coordinates, at most one height, and whatever else fits.
+    """Give roles to columns: one pair of coordinates, the heights, and whatever else fits.
 
     Args:
         empty: The offsets of columns without any value.
@@ -128,12 +128,16 @@ def find_columns(
         raise InputError(f"--columns gives both {' and '.join(chosen_heights[:2])}; keep one")
     height = [*chosen_heights, *(role for role in order if role in candidates)][:1]
     unwanted = {*HORIZONTAL, *HEIGHTS} - {*pairs[0], *height}
+    if height == ["height"]:
+        unwanted.remove("elevation")  # to warn of sensors above the flight
     if pairs[0] == PLANE:
         unwanted |= {"lat_hemisphere", "lon_hemisphere"}
 
     for role in (role for role in candidates if role not in unwanted):
         (rank, best), *others = sorted(candidates[role])
-        is_harmless = role == "id" or (role in HEIGHTS[1:] and heights == "ignore")
+        is_harmless = role == "id" or (
+            role in HEIGHTS[1:] and (heights == "ignore" or role not in height)
+        )
         if others and others[0][0] == rank and not is_harmless:
             raise InputError(
                 f"the columns {best.name!r} and {others[0][1].name!r} both give {role}; "

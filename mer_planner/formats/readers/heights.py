@@ -3,9 +3,8 @@
 import logging
 
 from mer_planner.formats.readers.cells import is_missing
-from mer_planner.formats.readers.columns import HEIGHTS
 from mer_planner.formats.readers.sensor_table import SensorTable
-from mer_planner.formats.readers.source import ReadOptions
+from mer_planner.formats.readers.source import Elevations, ReadOptions
 from mer_planner.model import InputError
 from mer_planner.model.bounds import Floats
 
@@ -20,13 +19,13 @@ def read_heights(table: SensorTable, options: ReadOptions) -> tuple[Floats | Non
     if options.heights not in (None, *_KINDS):
         raise InputError(f"--heights must be one of {', '.join(_KINDS)}, not {options.heights!r}")
     altitude = options.origin.altitude if options.origin else 0.0
-    role = next((role for role in HEIGHTS if role in table.columns), None)
+    role = _height_role(table)
     if role is None:
         if kind != "ignore":
             raise InputError(f"--heights {kind} needs heights; try --columns elevation=NAME")
         return None, altitude
     name = table.columns[role].name
-    if role == "z" and "x" in table.columns and not table.projection:
+    if _is_coordinate(table, role):
         if options.heights:
             raise InputError(
                 f"--heights does not apply to {name!r}, a coordinate like x and y; leave it out "
@@ -60,3 +59,29 @@ def read_heights(table: SensorTable, options: ReadOptions) -> tuple[Floats | Non
         *(heights.min() - altitude, heights.max() - altitude),
     )
     return heights - altitude, altitude
+
+
+def read_elevations(table: SensorTable, options: ReadOptions) -> Elevations | None:
+    """Return the heights above sea level, whether or not the route is planned with them."""
+    role, is_used = _height_role(table), options.heights == "sea-level"
+    if role == "height" and not is_used:
+        role = "elevation"
+    elif options.heights == "ground":
+        return None
+    if role is None or role not in table.columns or _is_coordinate(table, role):
+        return None
+    if not (by_id := table.readable_numbers(role)):
+        return None
+    # An origin's altitude of 0 means unknown, unless the sensors' z was counted from it.
+    if options.origin and (options.origin.altitude or is_used):
+        return Elevations(by_id, options.origin.altitude, False, is_used)
+    return Elevations(by_id, min(by_id.values()), True, is_used)
+
+
+def _height_role(table: SensorTable) -> str | None:
+    """An elevation is kept beside a height only for `read_elevations`."""
+    return next((role for role in ("z", "height", "elevation") if role in table.columns), None)
+
+
+def _is_coordinate(table: SensorTable, role: str) -> bool:
+    return role == "z" and "x" in table.columns and not table.projection

@@ -1,63 +1,37 @@
 """What the name of a column says: its role, and its unit."""
 
-import math
 import re
 import unicodedata
 from functools import lru_cache
 from typing import NamedTuple
 
+from mer_planner.formats.units import (
+    ANGLE,
+    DATA,
+    DATA_RATE,
+    ENERGY,
+    LENGTH,
+    TIME,
+    Units,
+    size_of,
+    spelt,
+    unit_names,
+)
 from mer_planner.model import InputError
 
-
-def _spelt(*units: tuple[str, float]) -> dict[str, float]:
-    return {name: size for names, size in units for name in names.split()}
-
-
-# Lower-case spellings match in any case, unless marked with a !: B is not b, and M is not m.
-_LENGTH = _spelt(
-    ("m meter meters metre metres", 1),
-    ("km kilometers kilometres", 1000),
-    ("cm", 0.01),
-    ("mm", 0.001),
-    ("ft feet foot", 0.3048),
-    ("ftus usft", 1200 / 3937),
-    ("yd yards", 0.9144),
-    ("mi miles", 1609.344),
-)
-_ANGLE = _spelt(("° deg degree degrees", 1), ("rad radians", 180 / math.pi))
-_TIME = _spelt(
-    ("s sec secs seconds", 1), ("ms", 0.001), ("min mins minutes", 60), ("h hr hours", 3600)
-)
-_ENERGY = _spelt(("j joules", 1), ("mJ", 1e-3), ("uJ µJ μJ", 1e-6), ("nJ", 1e-9), ("kj", 1e3))
-_DATA = _spelt(
-    ("B byte bytes", 1),
-    ("bit bits", 1 / 8),
-    ("kB KB", 1e3),
-    ("MB", 1e6),
-    ("kib", 2**10),
-    ("mib", 2**20),
-)
-_RATE = _spelt(
-    ("bps! b/s! bit/s bits/s", 1),
-    ("kbps! Kbps kb/s! kbit/s", 1e3),
-    ("Mbps mbps! Mb/s mbit/s", 1e6),
-    ("B/s bytes/s", 8),
-    ("kB/s KB/s", 8e3),
-    ("MB/s", 8e6),
-)
-_NORTH, _EAST = _spelt(("n north", 1), ("s south", -1)), _spelt(("e east", 1), ("w west", -1))
+_NORTH, _EAST = spelt(("n north", 1), ("s south", -1)), spelt(("e east", 1), ("w west", -1))
 
 
 class Role(NamedTuple):
     """The names that a column may go by, best first, and the units that it may be in."""
 
     names: tuple[str, ...]
-    units: dict[str, float]
+    units: Units
 
 
 def _axis(axis: str, *others: str) -> Role:
     word = "(pos|position|loc|location|coord|coordinate|utm|point)"
-    return Role(("|".join([f"{axis}_?{word}?", f"{word}_?{axis}", *others]),), _LENGTH)
+    return Role(("|".join([f"{axis}_?{word}?", f"{word}_?{axis}", *others]),), LENGTH)
 
 
 _THING = "(sensor|node|mote|device|station|stn|site|gateway)"
@@ -66,25 +40,25 @@ ROLES = {
     "x": _axis("x", "(utm_?)?east(ing)?", "utm_?e"),
     "y": _axis("y", "(utm_?)?north(ing)?", "utm_?n"),
     "z": _axis("z"),
-    "lat": Role(("lat|latitude?|breitengrad", ".+_lat|.+latitude|gpslat"), _ANGLE | _NORTH),
+    "lat": Role(("lat|latitude?|breitengrad", ".+_lat|.+latitude|gpslat"), ANGLE | _NORTH),
     "lon": Role(
         ("lon|long|lng|longitude?|längengrad", ".+_(lon|long|lng)|.+longitude|gpslon"),
-        _ANGLE | _EAST,
+        ANGLE | _EAST,
     ),
     "lat_hemisphere": Role(("n_?s|(gps_?)?lat(itude)?_?(hem|hemisphere|dir|ref|n_?s)",), {}),
     "lon_hemisphere": Role(("e_?w|(gps_?)?lon(g|gitude)?_?(hem|hemisphere|dir|ref|e_?w)",), {}),
-    "elevation": Role(("elevation|elev|ele|altitude|alt", ".+_(elevation|elev|altitude)"), _LENGTH),
-    "height": Role(("height", ".+_height"), _LENGTH),
-    "radius": Role(("radius", "((radio|comm|communication|tx)_?)?(range|radius)"), _LENGTH),
-    "heading": Role(("heading", "azimuth|bearing|direction"), _ANGLE),
-    "beam_width": Role(("beam_?width", "beam(_?angle)?"), _ANGLE),
-    "dwell": Role(("dwell(_?time)?",), _TIME),
-    "fixed_energy": Role(("fixed_?energy",), _ENERGY),
+    "elevation": Role(("elevation|elev|ele|altitude|alt", ".+_(elevation|elev|altitude)"), LENGTH),
+    "height": Role(("height", ".+_height"), LENGTH),
+    "radius": Role(("radius", "((radio|comm|communication|tx)_?)?(range|radius)"), LENGTH),
+    "heading": Role(("heading", "azimuth|bearing|direction"), ANGLE),
+    "beam_width": Role(("beam_?width", "beam(_?angle)?"), ANGLE),
+    "dwell": Role(("dwell(_?time)?",), TIME),
+    "fixed_energy": Role(("fixed_?energy",), ENERGY),
     "distance_coefficient": Role(("distance_?coefficient",), {}),
     "path_loss_exponent": Role(("path_?loss_?exponent",), {}),
-    "data_bytes": Role(("data_?bytes|bytes|data_?size",), _DATA),
-    "data_rate": Role(("(data|bit)_?rate",), _RATE),
-    "max_energy": Role(("max_?energy",), _ENERGY),
+    "data_bytes": Role(("data_?bytes|bytes|data_?size",), DATA),
+    "data_rate": Role(("(data|bit)_?rate",), DATA_RATE),
+    "max_energy": Role(("max_?energy",), ENERGY),
 }
 _ANY_UNIT = {unit.lower().rstrip("!") for role in ROLES.values() for unit in role.units}
 # These say how a position is written or measured, but not in what unit.
@@ -132,11 +106,7 @@ def unit_size(role: str, unit: str) -> float:
     units = ROLES[role].units
     if role in ("lat", "lon", "heading"):
         unit = re.sub(r"(?i)^(°\s*|deg(rees?)?[\s_]+)(?=[nsew])", "", unit)
-    for spelling in (unit, unit + "!", unit.lower()):
-        if spelling in units:
-            return units[spelling]
-    if not unit:
-        return 1.0
-    known = {size: name.rstrip("!") for name, size in reversed(units.items())}
-    choice = f"use {', '.join(reversed(known.values()))}" if known else "it takes none"
+    if (size := size_of(unit, units) if unit else 1.0) is not None:
+        return size
+    choice = f"use {unit_names(units)}" if units else "it takes none"
     raise InputError(f"{unit!r} is not a unit of {role}; {choice}")

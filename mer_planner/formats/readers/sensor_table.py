@@ -3,6 +3,7 @@
 import logging
 import math
 import re
+from contextlib import suppress
 from functools import cached_property
 
 import numpy as np
@@ -103,6 +104,16 @@ class SensorTable:
                 is_optional = not required and role not in GLOBE
                 hint = f" (--columns {role}=- leaves the column out)" if is_optional else ""
                 raise self.fault(index, f"{name} {error}{hint}") from None
+        return values
+
+    def readable_numbers(self, role: str) -> dict[str, float]:
+        """The values that can be read, by id, in a column that must not get the file refused."""
+        values = {}
+        with suppress(InputError):
+            unit = self.unit(role)
+            for name, cell in zip(self.ids, self.cells(role), strict=True):
+                with suppress(InputError):
+                    values[name] = self._number(role, cell.translate(_FROM_FULL_WIDTH)) * unit
         return values
 
     def say_what_was_read(self) -> None:

@@ -7,7 +7,7 @@ from dataclasses import asdict
 import numpy as np
 
 from mer_planner.formats.documents import Document
-from mer_planner.formats.readers.heights import read_heights
+from mer_planner.formats.readers.heights import read_elevations, read_heights
 from mer_planner.formats.readers.positions import Positions, read_positions
 from mer_planner.formats.readers.sensor_table import SensorTable
 from mer_planner.formats.readers.source import ReadOptions, Source
@@ -38,7 +38,7 @@ def source_from_table(table: SensorTable, options: ReadOptions) -> Source:
     document: Document = {"sensors": sensors}
     if positions.origin:
         document["origin"] = asdict(positions.origin) | {"altitude": altitude}
-    return Source(document, positions.to_local)
+    return Source(document, positions.to_local, read_elevations(table, options))
 
 
 def _given(table: SensorTable, role: str) -> dict[int, float]:

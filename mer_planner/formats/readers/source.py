@@ -1,6 +1,6 @@
 """What every reader takes and gives."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 from mer_planner.formats.documents import Document
@@ -27,6 +27,22 @@ class ReadOptions:
 
 
 @dataclass(frozen=True)
+class Elevations:
+    """The metres above sea level of the sensors that give them.
+
+    Attributes:
+        ground: The elevation of z = 0.
+        is_ground_guessed: Whether that is only the lowest sensor's.
+        are_planned_for: Whether they give the sensors' z, or else are left out.
+    """
+
+    by_id: Mapping[str, float]
+    ground: float
+    is_ground_guessed: bool
+    are_planned_for: bool
+
+
+@dataclass(frozen=True)
 class Source:
     """A file's content, as a scenario file would state it.
 
@@ -36,3 +52,4 @@ class Source:
 
     document: Document
     to_local: Callable[[Sequence[float]], tuple[float, ...]] = tuple
+    elevations: Elevations | None = None

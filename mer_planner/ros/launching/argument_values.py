@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
+from mer_planner.formats.quantities import read_option
 from mer_planner.model import InputError
 from mer_planner.model.robot import VEHICLES
 from mer_planner.model.values import metres
@@ -26,11 +27,7 @@ def _flag(name: str, text: str) -> bool:
 
 
 def _metres(name: str, text: str) -> float:
-    try:
-        value = float(text)
-    except ValueError:
-        raise InputError(f"{name} must be a number of metres, not {text!r}") from None
-    return metres(name, value, 0)
+    return metres(name, read_option(name, text), 0)
 
 
 def _count(name: str, text: str) -> int:

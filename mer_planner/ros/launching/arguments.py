@@ -14,7 +14,7 @@ class Argument(NamedTuple):
 
 # The most needed of scenario_node's options. A params_file can give the rest.
 READING = {
-    "radius": Argument("Metres of range for sensors that have no communication set."),
+    "radius": Argument("The range of sensors that have no set: metres, or such as 100ft."),
     **{name: Argument(OPTIONS[name].help) for name in ("columns", "crs", "origin", "start")},
 }
 PLANNER = {
@@ -23,7 +23,7 @@ PLANNER = {
     "params_file": Argument("ROS parameters that replace the defaults."),
     "scenario": Argument("Any file that `mer plan` reads. Empty: wait for messages."),
     **READING,
-    "margin": Argument("Metres, instead of the scenario's margin."),
+    "margin": Argument("Instead of the scenario's margin: metres, or such as 30cm."),
     "rviz": Argument("true opens rviz2.", "false"),
 }
 ROBOT = PLANNER | {

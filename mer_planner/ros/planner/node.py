@@ -10,6 +10,7 @@ from typing import Any
 from mer_msgs.action import PlanRoute
 
 from mer_planner.formats.options import OPTIONS, Part
+from mer_planner.formats.quantities import read_option, read_quantity
 from mer_planner.model import Ball, InputError, Robot, Route, Scenario, Sensor
 from mer_planner.model.scenario import rest_of
 from mer_planner.model.values import positive
@@ -45,7 +46,7 @@ class PlannerNode(BaseNode):
         super().__init__("planner_node")
         self._method = self.parameter("method", DEFAULT_METHOD, one_of(METHODS), "How to plan.")
         self._time_limit = self.parameter(
-            "time_limit", None, optional(positive), "Seconds to search. Unset: the method's own."
+            "time_limit", None, optional(_seconds), "Seconds to search. Unset: the method's own."
         )
         self._iteration_limit = self.parameter(
             "iteration_limit", None, optional(whole_number(1)), "Trials to make. Unset: no limit."
@@ -93,7 +94,9 @@ class PlannerNode(BaseNode):
             for name, option in OPTIONS.items()
             if option.part == part
         }
-        return {name: value for name, value in given.items() if value is not None}
+        return {
+            name: read_option(name, value) for name, value in given.items() if value is not None
+        }
 
     def _on_change(self) -> None:
         self._changed_at = time.monotonic()
@@ -198,6 +201,10 @@ class PlannerNode(BaseNode):
         if job := self._goals.pop(goal, None):
             job.drop()
         goal.finish(PlanRoute.Result(error_code=code, error_msg=reason))
+
+
+def _seconds(name: str, value: object) -> float:
+    return positive(name, read_quantity(name, value, "s"))
 
 
 def _give_feedback(goal: Goal, progress: Progress) -> None:

@@ -158,7 +158,7 @@ def test_the_vehicle_is_the_same_for_the_world_the_follower_and_the_radios(confi
         ({"driver": "magic"}, "driver must be direct or nav2, not 'magic'"),
         ({"params": setting("/**", "driver: [1]")}, "driver must be direct or nav2"),
         ({"rviz": "maybe"}, "rviz must be true or false"),
-        ({"margin": "wide"}, "margin must be a number of metres"),
+        ({"margin": "wide"}, "margin must be a number, not 'wide'"),
         ({"margin": "-1"}, "margin must be at least 0"),
         ({"margin": "nan"}, "margin must be"),
         ({"radius": "3"}, "radius needs a scenario"),

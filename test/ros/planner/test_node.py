@@ -62,6 +62,14 @@ def warm_planner(graph):
     return planner
 
 
+def test_parameters_take_units(graph):
+    robot = {"robot.speed": "36km/h", "robot.altitude": "100ft,400ft", "robot.battery": "77Wh"}
+    graph.start("planner_node", time_limit="100ms", **robot)
+    route = graph.outcome(ask(graph, (sensor_nodes(a=(0, 0)), balls(a=50.0)))).result.route
+    (robot,) = route_from_ros(route).robots
+    assert (robot.speed, robot.altitude, robot.battery) == (10, (30.48, 121.92), 277200)
+
+
 def test_the_sensors_are_drawn_while_the_route_is_still_being_planned(graph):
     graph.start("planner_node", time_limit=600)
     markers = graph.record(MarkerArray, "markers")

@@ -1,0 +1,78 @@
+"""Warnings about a scenario that can be planned, but whose figures would mislead."""
+
+import logging
+
+from mer_planner.formats.documents import Document
+from mer_planner.formats.readers.columns import listed
+from mer_planner.formats.readers.source import Elevations
+from mer_planner.model import Robot, Scenario
+
+logger = logging.getLogger(__name__)
+
+_MOST_NAMED = 10
+
+
+def log_warnings(scenario: Scenario, document: Document, elevations: Elevations | None) -> None:
+    """Warn of each. `document` tells the values that were given from the defaults."""
+    for warning in (
+        _default_costs(scenario, document),
+        _stops_without_energy(scenario),
+        elevations and _above_the_flight(scenario, elevations),
+    ):
+        if warning:
+            logger.warning("%s", warning)
+
+
+def _default_costs(scenario: Scenario, document: Document) -> str | None:
+    entries = [document["robot"] | own for own in document.get("robots") or [{}]]
+    robots = [
+        robot
+        for robot, entry in zip(scenario.robots or [scenario.robot], entries, strict=True)
+        if robot.battery is not None and "energy_per_meter" not in entry
+    ]
+    if not robots:
+        return None
+    moving = f"{Robot.energy_per_meter:g} J/m"
+    if all(robot.idle_power for robot in robots):
+        costs, flags = f"default of {moving}", "--energy-per-meter"
+    else:
+        costs, flags = f"defaults of {moving} and 0 W", "--energy-per-meter and --idle-power"
+    return (
+        f"The battery is counted at the {costs}, and a real robot uses far more, so it may not "
+        f"get back. Give {flags}."
+    )
+
+
+def _stops_without_energy(scenario: Scenario) -> str | None:
+    if any((r.acceleration or r.stop_time) and not r.idle_power for r in scenario.fleet):
+        return (
+            "Stops cost time but no energy, because idle_power is 0. Give --idle-power, such as "
+            "the watts that a drone needs to hover."
+        )
+    return None
+
+
+def _above_the_flight(scenario: Scenario, elevations: Elevations) -> str | None:
+    low, high = scenario.altitude_band
+    if scenario.robot.altitude is None or high <= 0:
+        return None
+    # A route that does not know of a hill has no reason to use the top of its band.
+    flight = elevations.ground + (high if elevations.are_planned_for else low)
+    above = sorted(
+        ((name, height) for name, height in elevations.by_id.items() if height > flight),
+        key=lambda item: -item[1],
+    )
+    if not above:
+        return None
+    names = [f"{name[:40]!r} ({h:,.6g} m, {h - flight:.4g} m above it)" for name, h in above]
+    warning = (
+        f"The flight is at {flight:,.6g} m above sea level, and these sensors are higher: "
+        f"{listed(names, _MOST_NAMED)}. Clearing them takes an --altitude over "
+        f"{above[0][1] - elevations.ground:.6g}."
+    )
+    if elevations.is_ground_guessed:
+        warning += (
+            f" The take-off is taken to be level with the lowest sensor, at "
+            f"{elevations.ground:,.6g} m; give its elevation with --origin LAT,LON,ALT."
+        )
+    return warning
