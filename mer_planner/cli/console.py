@@ -12,7 +12,7 @@ from rich.progress import BarColumn, Progress, TextColumn
 from rich.text import Text
 
 from mer_planner.model import InputError, PlanningError
-from mer_planner.report.formatting import format_number
+from mer_planner.report.formatting import format_energy
 
 BAD_INPUT, FAILED = 2, 1
 
@@ -53,7 +53,7 @@ def planning(source: Path) -> Iterator[Callable[[float, float], None]]:
     task = bar.add_task("", total=None)
 
     def show(done: float, energy: float) -> None:
-        bar.update(task, total=1, completed=done, description=f"{format_number(energy)} J")
+        bar.update(task, total=1, completed=done, description=format_energy(energy))
 
     try:
         with bar:

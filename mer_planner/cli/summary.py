@@ -11,7 +11,13 @@ from mer_planner.model import FirstOrderRadio, Radio, Route, Scenario
 from mer_planner.model.radio import DEFAULT_RADIO
 from mer_planner.model.route import stop_positions
 from mer_planner.model.trips import robot_names
-from mer_planner.report.formatting import counted, format_duration, format_number
+from mer_planner.report.formatting import (
+    counted,
+    format_duration,
+    format_energy,
+    format_stop_settings,
+    quantity,
+)
 
 _MOST_FAULTS = 20
 _MOST_ROBOTS = 12
@@ -22,22 +28,23 @@ def print_route(scenario: Scenario, route: Route, seconds: float) -> None:
     """Sum up a planned route."""
     energy = route.energy
     parts = {"motion": energy.motion, "idle": energy.idle, "transmission": energy.transmission}
-    split = [f"{name} {format_number(j)} J" for name, j in parts.items() if j or name != "idle"]
+    split = [f"{name} {format_energy(j)}" for name, j in parts.items() if j or name != "idle"]
     print(f"Planned {_coverage(route)} with {route.method} in {seconds:.2f} s")
-    print(f"  Length  {format_number(route.length)} m")
+    print(f"  Length  {quantity(route.length, 'm')}")
     print(f"  Time    {format_duration(route.duration)}")
-    print(f"  Energy  {format_number(energy.total)} J ({', '.join(split)})")
+    if settings := format_stop_settings(route.robots):
+        print(f"  Stops   {settings}")
+    print(f"  Energy  {format_energy(energy.total)} ({', '.join(split)})")
     if route.weighted_cost is not None:
         weight = f"each joule of a sensor counts as {route.sensor_weight:g}"
-        print(f"  Cost    {format_number(route.weighted_cost)}, if {weight}")
+        print(f"  Cost    {format_energy(route.weighted_cost)}, if {weight}")
     print(f"  Radio   {_radios(scenario)}")
     for line in _trip_lines(route):
         print(f"  {line}")
     if route.stop_reason == "optimal":
         print("  This route is optimal")
     elif route.lower_bound is not None:
-        bound = format_number(route.lower_bound) + " J" * (route.weighted_cost is None)
-        print(f"  Not proved optimal; no route takes less than {bound}")
+        print(f"  Not proved optimal; no route takes less than {format_energy(route.lower_bound)}")
     if route.stop_reason == "cancelled":
         print("  Interrupted: this is the best route found so far")
     if hint := _hint(scenario, route):
@@ -75,7 +82,7 @@ def print_json(value: object) -> None:
 
 def print_valid(route: Route) -> None:
     """Say that a route passed the check."""
-    print(f"The route is valid: {_coverage(route)}, {format_number(route.energy.total)} J")
+    print(f"The route is valid: {_coverage(route)}, {format_energy(route.energy.total)}")
 
 
 def list_faults(faults: list[str]) -> str:
@@ -103,7 +110,7 @@ def _trip_lines(route: Route) -> Iterator[str]:
         tours, facts = trips.get(index, []), []
         if is_fleet and tours:
             length, seconds = (sum(t.length for t in tours), sum(t.duration or 0 for t in tours))
-            facts.append(f"{format_number(length)} m in {format_duration(seconds)}")
+            facts.append(f"{quantity(length, 'm')} in {format_duration(seconds)}")
         if robot.battery is not None and tours:
             share = max(tour.energy or 0 for tour in tours) / robot.battery
             facts.append(f"{counted(len(tours), 'trip')} on at most {share:.1%} of the battery")

@@ -8,20 +8,28 @@ from rich.table import Table
 
 from mer_planner.cli.summary import stop_count
 from mer_planner.model import Route
-from mer_planner.report.formatting import format_number
+from mer_planner.report.formatting import format_number, unit_for
 
 
 def print_comparison(answers: Mapping[str, Route | str]) -> None:
     """Tabulate the routes and how far each lies above the best. Say why others are missing."""
     routes = {method: route for method, route in answers.items() if isinstance(route, Route)}
     best = min(route.cost for route in routes.values())
-    columns = {method: _columns(route) for method, route in routes.items()}
-    table = _table("Method", "Stops", *next(iter(columns.values())), "Above best")
-    for method, route in routes.items():
+    energies = [route.energy for route in routes.values()]
+    columns = _column("Length", "m", [route.length for route in routes.values()])
+    columns |= _column("Motion", "J", [energy.motion for energy in energies])
+    if any(energy.idle for energy in energies):
+        columns |= _column("Idle", "J", [energy.idle for energy in energies])
+    columns |= _column("Sensors", "J", [energy.transmission for energy in energies])
+    columns |= _column("Total", "J", [energy.total for energy in energies])
+    if any(route.weighted_cost is not None for route in routes.values()):
+        columns |= _column("Weighted", "J", [route.cost for route in routes.values()])
+    table = _table("Method", "Stops", *columns, "Above best")
+    for (method, route), *cells in zip(routes.items(), *columns.values(), strict=True):
         is_best = route.cost == best
         above = "best" if is_best else f"{route.cost / best - 1:.1%}" if best else "-"
-        cells = [f"{stop_count(route):,}", *map(format_number, columns[method].values()), above]
-        table.add_row(method, *cells, style="bold" if is_best else None)
+        style = "bold" if is_best else None
+        table.add_row(method, f"{stop_count(route):,}", *cells, above, style=style)
     Console().print(table)
     for reason in answers.values():
         if isinstance(reason, str):
@@ -30,29 +38,27 @@ def print_comparison(answers: Mapping[str, Route | str]) -> None:
 
 def print_tradeoff(routes: Sequence[Route]) -> None:
     """Tabulate who spends what at each weight."""
-    table = _table("Sensor weight", "Length m", "Robot J", "Sensors J", "Worst sensor J")
-    for route in routes:
-        energy, worst = route.energy, max(route.sensor_energy.values())
-        figures = (route.length, energy.motion + energy.idle, energy.transmission, worst)
-        table.add_row(f"{route.sensor_weight:g}", *map(format_number, figures))
+    columns = (
+        _column("Length", "m", [route.length for route in routes])
+        | _column("Robot", "J", [route.energy.motion + route.energy.idle for route in routes])
+        | _column("Sensors", "J", [route.energy.transmission for route in routes])
+        | _column("Worst sensor", "J", [max(route.sensor_energy.values()) for route in routes])
+    )
+    table = _table("Sensor weight", *columns)
+    for route, *cells in zip(routes, *columns.values(), strict=True):
+        table.add_row(f"{route.sensor_weight:g}", *cells)
     Console().print(table)
 
 
-def _columns(route: Route) -> dict[str, float]:
-    energy = route.energy
-    columns = {
-        "Length m": route.length,
-        "Motion J": energy.motion,
-        "Idle J": energy.idle or None,
-        "Transmission J": energy.transmission,
-        "Total J": energy.total,
-        "Weighted": route.weighted_cost,
-    }
-    return {heading: value for heading, value in columns.items() if value is not None}
+def _column(title: str, unit: str, values: list[float]) -> dict[str, list[str]]:
+    """Give the cells by their heading. The least picks the unit, as one route may be far worse."""
+    factor, name = unit_for(max(min(values), 1), unit)
+    return {f"{title} {name}": [format_number(value / factor) for value in values]}
 
 
 def _table(first: str, *others: str) -> Table:
-    table = Table(first, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
+    table.add_column(first, no_wrap=True)
     for heading in others:
         table.add_column(heading, justify="right", overflow="fold")
     return table

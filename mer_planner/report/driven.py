@@ -1,15 +1,15 @@
 """A mission as it really went."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mer_planner.model import Energy, Route, Scenario
-from mer_planner.model.route import energy_of, sensor_energies
+from mer_planner.model import Energy, Robot, Route, Scenario, Stop
+from mer_planner.model.route import energy_of, length_and_idle, sensor_energies
 from mer_planner.model.values import Point
 
 
@@ -67,6 +67,18 @@ class Driven:
         """Work out the energy from where the robot really went and stood."""
         robot = (route.robots or scenario.fleet)[self.robot(route)]
         stood = {each.sensor_id: each.position for each in self.outcomes if each.collected}
-        dwell = math.fsum(stop.dwell for stop in route.stops if stood.keys() & stop.sensors)
+        idle = self._idle(robot, route, stood.keys())
         transmission = math.fsum(sensor_energies(scenario, stood).values())
-        return energy_of([(robot, self.length, dwell)], transmission)
+        return energy_of([(robot, self.length, idle)], transmission)
+
+    def _idle(self, robot: Robot, route: Route, collected: Set[str]) -> float:
+        """Count the stops at which it collected, each within the ends of its trip."""
+        trips = [
+            [Stop(tour.stops[0].position), *served, Stop(tour.stops[-1].position)]
+            for tour in route.tours
+            if (served := [stop for stop in tour.stops if collected & set(stop.sensors)])
+        ]
+        track = np.asarray(self.track, dtype=float).reshape(-1, 3)
+        if trips and len(track):  # it may have begun or ended away from its base
+            trips[0][0], trips[-1][-1] = Stop(tuple(track[0])), Stop(tuple(track[-1]))
+        return math.fsum(length_and_idle(robot, stops)[1] for stops in trips)

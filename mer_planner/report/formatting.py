@@ -1,10 +1,13 @@
 """Numbers as titles and summaries give them."""
 
 import math
+from collections.abc import Sequence
 
-_PREFIXES = {
-    "J": {1e-12: "p", 1e-9: "n", 1e-6: "µ", 1e-3: "m", 1.0: "", 1e3: "k", 1e6: "M", 1e9: "G"},
-    "m": {1.0: "", 1e3: "k"},
+from mer_planner.model import Robot
+
+_UNITS = {
+    "J": {1e-12: "pJ", 1e-9: "nJ", 1e-6: "µJ", 1e-3: "mJ", 1.0: "J", 3600.0: "Wh", 3.6e6: "kWh"},
+    "m": {1.0: "m", 1e3: "km"},
 }
 
 
@@ -19,19 +22,24 @@ def counted(count: int, noun: str) -> str:
 
 
 def quantity(value: float, unit: str, like: float | None = None) -> str:
-    """Give joules ("J") or metres ("m") with the prefix that suits them, or a value `like` them."""
-    rounded = abs(float(f"{like or value:.4g}"))  # so that 999.99 J is 1 kJ
-    factor, prefix = prefix_for(rounded, unit)
-    return f"{format_number(value / factor)} {prefix}{unit}"
+    """Give joules ("J") or metres ("m") in the unit that suits them, or a value `like` them."""
+    factor, name = unit_for(like or value, unit)
+    return f"{format_number(value / factor)} {name}"
 
 
-def prefix_for(size: float, unit: str) -> tuple[float, str]:
-    """Pick the largest prefix that leaves a whole part, and return its factor too."""
+def format_energy(joules: float) -> str:
+    """Give J or Wh, without the small units that not every terminal can print."""
+    return quantity(joules, "J", max(joules, 1))
+
+
+def unit_for(value: float, unit: str) -> tuple[float, str]:
+    """Pick the largest unit that leaves a whole part, and return its size and its name."""
+    size = abs(float(f"{value:.4g}"))  # so that 999.99 m is 1 km
     if not 0 < size < math.inf:
-        return 1.0, ""
-    prefixes = _PREFIXES[unit]
-    factor = max((factor for factor in prefixes if factor <= size), default=min(prefixes))
-    return factor, prefixes[factor]
+        return 1.0, unit
+    units = _UNITS[unit]
+    factor = max((factor for factor in units if factor <= size), default=min(units))
+    return factor, units[factor]
 
 
 def format_duration(seconds: float) -> str:
@@ -44,3 +52,15 @@ def format_duration(seconds: float) -> str:
         return f"{minutes // 60} h {minutes % 60:02} min"
     hours = round(seconds / 3600)
     return f"{hours // 24:,} d {hours % 24} h"
+
+
+def format_stop_settings(robots: Sequence[Robot]) -> str:
+    """Give the acceleration and the stop time, by robot where they differ. Empty without any."""
+    names: dict[str, list[str]] = {}
+    for robot in robots:
+        parts = [f"acceleration {robot.acceleration:.4g} m/s²"] if robot.acceleration else []
+        parts += [f"stop time {format_duration(robot.stop_time)}"] if robot.stop_time else []
+        names.setdefault(", ".join(parts), []).append(robot.name or "robot")
+    if len(names) == 1:
+        return next(iter(names))
+    return "; ".join(f"{', '.join(who)}: {text}" for text, who in names.items() if text)

@@ -11,9 +11,15 @@ from typing import Any, NamedTuple
 import jinja2
 
 from mer_planner.model import Energy, Route
-from mer_planner.model.route import energy_of, weighted
+from mer_planner.model.route import energy_of, length_and_idle, weighted
 from mer_planner.report.driven import Driven
-from mer_planner.report.formatting import counted, format_duration, format_number, quantity
+from mer_planner.report.formatting import (
+    counted,
+    format_duration,
+    format_number,
+    format_stop_settings,
+    quantity,
+)
 from mer_planner.report.map_data import MapData
 from mer_planner.report.plot_data import PlotData
 from mer_planner.report.trip_lines import colour_of
@@ -48,6 +54,7 @@ def render(plot: PlotData, baselines: Mapping[str, Route | str], mission: Driven
         costs=_bars(route, others, route.sensor_weight),
         absent={title: reason for title, reason in titled.items() if isinstance(reason, str)},
         drained=heapq.nlargest(_MOST_DRAINED, route.sensor_energy.items(), lambda item: item[1]),
+        stop_settings=format_stop_settings(route.robots),
         mission=mission,
         comparison=mission and _planned_and_driven(plot, mission),
         most_rows=_MOST_ROWS,
@@ -103,14 +110,14 @@ def _planned_and_driven(plot: PlotData, mission: Driven) -> dict[str, Any]:
     trips = [trip for trip in plot.trips if trip.tour.robot == index]
     sensors = [name for trip in trips for stop in trip.tour.stops for name in stop.sensors]
     length = sum(trip.tour.length for trip in trips)
-    dwell = sum(trip.tour.dwell for trip in trips)
+    idle = sum(length_and_idle(robot, trip.tour.stops)[1] for trip in trips)
     transmission = math.fsum(plot.route.sensor_energy[name] for name in sensors)
     tried = {outcome.sensor_id for outcome in mission.outcomes}
     return {
         "robot": robot,
         "length": length,
         "duration": sum(trip.tour.duration or 0 for trip in trips),
-        "planned": energy_of([(robot, length, dwell)], transmission),
+        "planned": energy_of([(robot, length, idle)], transmission),
         "spent": mission.energy(plot.scenario, plot.route),
         "collected": [outcome for outcome in mission.outcomes if outcome.collected],
         "missed": [outcome for outcome in mission.outcomes if not outcome.collected],

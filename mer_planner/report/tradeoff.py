@@ -12,7 +12,7 @@ from matplotlib.ticker import FuncFormatter, NullFormatter
 from mer_planner.model import Route
 from mer_planner.model.bounds import Floats
 from mer_planner.report.figure import STYLE, encoded
-from mer_planner.report.formatting import format_number, prefix_for, quantity
+from mer_planner.report.formatting import format_number, quantity, unit_for
 from mer_planner.report.trip_lines import TOUR_COLOURS
 from mer_planner.report.views import GRID_COLOUR, MUTED
 
@@ -55,8 +55,8 @@ def _frame(axes: Any, points: Floats) -> None:
             axis.set_major_formatter(FuncFormatter(lambda value, _: quantity(value, "J")))
             axis.set_minor_formatter(NullFormatter())
         else:
-            factor, prefix = prefix_for(values.max(), "J")
-            axis.set_label_text(f"{title} ({prefix}J)")
+            factor, unit = unit_for(values.max(), "J")
+            axis.set_label_text(f"{title} ({unit})")
             axis.set_major_formatter(FuncFormatter(lambda value, _, by=factor: f"{value / by:g}"))
     axes.margins(0.1)
     axes.grid(color=GRID_COLOUR)

@@ -84,6 +84,8 @@ def test_a_bad_output_is_reported_before_planning(monkeypatch, output, message):
         ("plan pair.csv --radius nan", "radius must be a finite number"),
         ("plan field.json --method best", "method must be one of"),
         ("compare field.json --time-limit -1", "time_limit must be"),
+        ("plan field.json --time-limit 2m", "'m' is not a unit of time_limit; use s, ms, min, h"),
+        ("plan field.json --battery 5000mAh", "5000 mAh at 14.8 V is 74Wh"),
         ("check field.json field.json", "it is a scenario, not a route"),
         ("generate --sensors 0", "sensors must be at least 1"),
     ],
@@ -185,6 +187,36 @@ def test_the_summary_names_the_radio_and_hints_only_when_the_default_wastes_the_
     assert "first-order free-space: 0.4 + 8e-05 d^2 J" in real.stdout
     assert "each joule of a sensor counts as 9" in real.stdout
     assert "Hint" not in real.stdout
+
+
+FAR = (
+    "far.csv --radius 0 --start 0,0 --speed 36km/h --acceleration 2.5m/s2 --stop-time 3s"
+    " --energy-per-meter 5Wh/km --idle-power 0.18kW"
+)
+
+
+def test_the_summary_speaks_in_wh_and_km_and_json_in_si_units():
+    Path("far.csv").write_text("id,x,y\na,1000,0\n")
+    result = mer(f"plan {FAR} --method tsp")
+    assert result.stdout.splitlines()[1:5] == [
+        "  Length  2 km",
+        "  Time    3 min 31 s",
+        "  Stops   acceleration 2.5 m/s², stop time 3 s",
+        "  Energy  10.55 Wh (motion 10 Wh, idle 1,980 J, transmission 0 J)",
+    ]
+    assert "Warning" not in result.stderr
+    facts = json.loads(mer(f"plan {FAR} --method tsp --json").stdout)
+    figures = facts["length"], facts["duration"], facts["energy"]["total"]
+    assert figures == pytest.approx((2000, 211, 37980))
+
+
+def test_tables_give_each_column_the_unit_that_suits_it():
+    Path("far.csv").write_text("id,x,y\na,1000,0\n")
+    heading, _, row, *_ = mer(f"compare {FAR} --time-limit 100ms").stdout.splitlines()
+    assert " ".join(heading.split()).startswith("Method Stops Length km Motion Wh Idle J")
+    assert row.split()[:7] == ["tsp", "1", "2", "10", "1,980", "0", "10.55"]
+    table = mer(f"tradeoff {FAR} --radius 1 --weights 1 --time-limit 0.1s").stdout
+    assert "Length km Robot Wh Sensors J" in " ".join(table.split())
 
 
 def test_convert_keeps_the_flags_and_never_overwrites_its_input():

@@ -11,7 +11,7 @@ from mer_planner.mission.progress import Outcome
 from mer_planner.model import Ball, Energy, InputError, Robot, Route, Scenario, Sensor, Stop, Tour
 from mer_planner.model.globe import to_degrees
 from mer_planner.report import Driven, map_data, save_report
-from mer_planner.report.formatting import format_duration, quantity
+from mer_planner.report.formatting import format_duration, format_stop_settings, quantity
 
 
 @pytest.fixture
@@ -84,6 +84,28 @@ def test_a_mission_is_set_against_the_trips_of_its_own_robot(report, fleet):
         assert text in words
 
 
+def test_stops_that_take_time_are_shown_and_counted_in_a_mission(report):
+    robot = Robot(start=(0, 0), speed=10, acceleration=2.5, stop_time=3, idle_power=10)
+    sensors = [Sensor(name, (x, 0), Ball(1), dwell=2) for name, x in (("a", 100), ("b", 200))]
+    scenario, base = Scenario(sensors, robot), Stop((0, 0, 0))
+    stops = [base, *(Stop(sensor.point, (sensor.id,), 2) for sensor in sensors), base]
+    route = Route.of(scenario, "refined", [Tour.through(stops)])
+    outcomes = [Outcome(sensor.id, True, "", sensor.point) for sensor in sensors]
+    track = [stop.position for stop in stops]
+    # Each leg loses 4 s, and each stop takes 3 + 2 s.
+    words, _ = report(scenario, route, mission=Driven(track, outcomes, 62, "succeeded"))
+    assert "acceleration 2.5 m/s², stop time 3 s" in words
+    assert "Idle 220 J 220 J +0.0%" in words
+    words, _ = report(scenario, route, mission=Driven(track[:2], outcomes[:1], 19, "canceled"))
+    assert "Idle 220 J 90 J" in words
+
+
+def test_the_stop_settings_of_a_fleet_are_given_by_robot():
+    robots = [Robot(name="a", stop_time=3), Robot(name="b"), Robot(name="c", acceleration=1)]
+    assert format_stop_settings(robots) == "a: stop time 3 s; c: acceleration 1 m/s²"
+    assert format_stop_settings([Robot()]) == ""
+
+
 def test_a_mission_that_never_moved_can_be_reported(report, fleet):
     assert "Collected 0 of 2" in report(*fleet(), mission=Driven([], [], 0, "failed"))[0]
 
@@ -130,8 +152,8 @@ def test_what_does_not_fit_the_scenario_is_refused_and_the_old_file_kept(tmp_pat
 
 
 def test_numbers_read_well_at_any_size():
-    joules = [quantity(value, "J") for value in (0, 2.5e-6, 0.01234, 999.99, 4.2e6, 5e12)]
-    assert joules == ["0 J", "2.5 µJ", "12.34 mJ", "1 kJ", "4.2 MJ", "5,000 GJ"]
+    joules = [quantity(value, "J") for value in (0, 2.5e-6, 0.01234, 3599, 3599.9, 277200, 9e6)]
+    assert joules == ["0 J", "2.5 µJ", "12.34 mJ", "3,599 J", "1 Wh", "77 Wh", "2.5 kWh"]
     assert [quantity(value, "m") for value in (0.05, 1500)] == ["0.05 m", "1.5 km"]
     durations = [format_duration(seconds) for seconds in (0, 59.97, 3599.7, 5400, 2e5)]
     assert durations == ["0 s", "1 min 00 s", "1 h 00 min", "1 h 30 min", "2 d 8 h"]

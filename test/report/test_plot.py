@@ -129,7 +129,7 @@ def test_a_tradeoff_labels_its_weights_and_marks_the_chosen_one(tmp_path):
     figures = [(30, 9e3, 1e-6), (0.25, 2e3, 5e-3), (0.5, 2e3, 5e-3), (7, 4e3, 2e-4)]
     save_tradeoff([weighted(*each) for each in figures], tmp_path / "a.svg", chosen=7)
     picture = (tmp_path / "a.svg").read_text(encoding="utf-8")
-    for text in ("0.25 to 0.5", "30", "this scenario: weight 7, robots 4 kJ, sensors 200 µJ"):
+    for text in ("0.25 to 0.5", "30", "this scenario: weight 7, robots 1.111 Wh, sensors 200 µJ"):
         assert f"<!-- {text} -->" in picture
     assert CHOSEN_COLOUR in picture
 
