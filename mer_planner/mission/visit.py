@@ -96,7 +96,7 @@ class Visit:
 
     @property
     def ahead(self) -> Stop:
-        """The point that it serves next, with its sensors. The time spent there is off its dwell."""
+        """The point that it serves next, with its sensors. Its dwell is less the time spent."""
         if self._test is not None:
             return Stop(self._test.base)
         target = self._targets[0]

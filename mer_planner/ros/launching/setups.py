@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from mer_planner.formats.files import load_scenario
+from mer_planner.formats.quantities import read_option
 from mer_planner.model import InputError
 from mer_planner.model.fleet import MOST_ROBOTS
 from mer_planner.ros.launching import arguments
@@ -116,9 +117,10 @@ def _source(builder: SetupBuilder, most_robots: int = MOST_ROBOTS) -> dict[str, 
 def _simulation(builder: SetupBuilder, config: Path, *, fleet: bool = False) -> Simulation:
     example = "fleet.yaml" if fleet and not builder.chosen("count") else "mixed.yaml"
     path = builder.chosen("scenario") or config / "scenarios" / example
+    margin = builder.chosen("margin")
     simulation = configure_simulation(
         Path(parse_value("scenario", str(path))),
-        margin=builder.chosen("margin"),
+        margin=None if margin is None else read_option("margin", margin),
         options=builder.options,
         vehicle=builder.chosen("vehicle"),
         default_margin=builder.user.of("planner_node").get("default_margin"),

@@ -72,7 +72,7 @@ def test_the_examples_survive_the_wire(config, name):
 @pytest.mark.parametrize("altitude", [None, 0, (0, 0), (1, 2)])
 @pytest.mark.parametrize("position", [(1, 2), (1, 2, 0), (1, 2, 3)])
 def test_robot_origin_and_planarity_survive_the_wire(position, altitude):
-    robot = Robot(2, 3, (0, 1), (2, 3, 4), altitude, 0.1, 500, 2)
+    robot = Robot(2, 3, (0, 1), (2, 3, 4), altitude, 0.1, 500, 2, acceleration=2, stop_time=3)
     scenario = Scenario([Sensor("a", position, Ball(1))], robot, "field", Origin(47, 8, 410))
     copy = heard(scenario)
     assert (copy.robot, copy.frame, copy.origin) == (robot, "field", scenario.origin)
