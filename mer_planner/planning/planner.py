@@ -103,6 +103,12 @@ def _check_method(scenario: Scenario, method: str) -> None:
         raise InputError(f"method must be one of {', '.join(METHODS)}, not {method!r}")
     if (count := len(scenario.fleet)) > 1 and method != DEFAULT_METHOD:
         raise _BeyondMethodError(f"{method} plans for one robot, not {count}; use {DEFAULT_METHOD}")
+    robot = scenario.fleet[0]
+    if method == "exact" and robot.spends(0, robot.stop_time + robot.time_lost(math.inf)):
+        raise _BeyondMethodError(
+            "exact cannot prove a route best when stops cost energy, as they do with idle_power "
+            f"and a stop_time or an acceleration; use {DEFAULT_METHOD}"
+        )
 
 
 def _checked(scenario: Scenario, route: Route) -> Route:

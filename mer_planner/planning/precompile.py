@@ -34,7 +34,7 @@ def load_kernels() -> None:
         scenario = random_scenario(4, density=0.2)
         problem = Problem.of(scenario)
         solution = Solution.placed(problem, chained_lin_kernighan(problem.positions, False, 0))
-        lay_out(scenario, problem, solution, None)
+        lay_out(scenario, problem, solution.merged(problem.motion_only()), None)
         branch_and_bound(problem, solution, Stage())
     load_search()
 

@@ -11,6 +11,7 @@ from mer_planner.model import InputError, Robot, Scenario, Sensor
 from mer_planner.model.bounds import SIZE, Bound, BoundTable, Floats, Indices, half_space
 from mer_planner.model.sets.base import TOLERANCE
 from mer_planner.planning import regions
+from mer_planner.planning.halts import Halts
 
 # A region with no interior, such as a point, is widened to this depth in metres.
 THINNEST = TOLERANCE / 200
@@ -30,7 +31,7 @@ def path_length(points: Floats, ends: Floats) -> float:
 class Network(NamedTuple):
     """The parts of a `Problem` that compiled code reads. Energy is in metres of driving.
 
-    A sensor spends `weight * distance**exponent`.
+    A radio spends `weight * distance**exponent`. Each node has those from its `first_radio` on.
     """
 
     positions: Floats
@@ -40,6 +41,8 @@ class Network(NamedTuple):
     inner: Floats
     nearest: Floats
     offset_scales: Floats
+    first_radio: Indices
+    radio_offsets: Floats
     weights: Floats
     exponents: Floats
     z_scale: float
@@ -57,6 +60,7 @@ class Problem:
         inner: An offset deep inside each region.
         nearest: The shortest offset in each region.
         z_scale: The factor on a stop's moves in z: 0 at a fixed altitude, else 1.
+        halts: What stopping takes. `energy` leaves that out, and so does step 2.
     """
 
     centre: Floats
@@ -70,6 +74,7 @@ class Problem:
     coefficients: Floats
     exponents: Floats
     energy_per_meter: float
+    halts: Halts
 
     @classmethod
     def of(cls, scenario: Scenario) -> "Problem":
@@ -100,6 +105,7 @@ class Problem:
             coefficients=scenario.sensor_weight * coefficients,
             exponents=np.array([radio.path_loss_exponent for radio in radios]),
             energy_per_meter=energy_rates(scenario.fleet[0])[0],
+            halts=Halts.of(scenario.fleet[0]),
         )
         for index in np.flatnonzero(np.isinf(problem.transmission(nearest))).tolist():
             raise InputError(
@@ -144,6 +150,26 @@ class Problem:
         motion = self.energy_per_meter * self.length(order, offsets)
         return motion + float(self.transmission(offsets)[order].sum())
 
+    def halting(self, order: Indices, offsets: Floats) -> float:
+        """Return the seconds that a route loses by halting."""
+        if not self.halts.duration:
+            return 0.0
+        return self.halts.seconds(self.positions[order] + offsets[order], self.ends)
+
+    @property
+    def stops_cost(self) -> bool:
+        """Whether each stop costs energy, so that the search must choose which sensors share."""
+        return self.halts.energy > 0
+
+    def shared(self, offsets: Floats) -> Floats | None:
+        """Return these offsets if step 2 has to keep the stops that they share, or else None."""
+        return offsets if self.stops_cost else None
+
+    @property
+    def radios(self) -> tuple[Indices, Floats]:
+        """Where each node's radios begin in `coefficients`, and their offsets from the node."""
+        return np.arange(len(self) + 1), np.zeros((len(self), 3))
+
     @cached_property
     def network(self) -> Network:
         """The problem for compiled code. Motion must not be free."""
@@ -155,6 +181,7 @@ class Problem:
             self.inner,
             self.nearest,
             self.offset_scales,
+            *self.radios,
             self.coefficients / self.energy_per_meter,
             self.exponents,
             self.z_scale,

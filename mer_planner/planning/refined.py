@@ -1,11 +1,15 @@
 """The default method: the three steps, a search over order and stops together, and step 2 again."""
 
 import math
+from dataclasses import replace
 from functools import partial
 
+import numpy as np
+
 from mer_planner.model.bounds import Floats, Indices
+from mer_planner.planning.halts import Halts
 from mer_planner.planning.limits import Phase, Stage
-from mer_planner.planning.problem import Problem
+from mer_planner.planning.problem import THINNEST, Problem
 from mer_planner.planning.random import new_rng
 from mer_planner.planning.search.parallel import search
 from mer_planner.planning.solution import Solution
@@ -16,13 +20,33 @@ from mer_planner.planning.tsp.graph import candidate_graph, greedy_cycle
 
 _ITERATIONS_PER_KICK, _KICKS_PER_SECOND = 4, 20_000  # roughly
 _SMALL_GAIN = 0.08  # of the length
+_SMALL_HALTS = 0.03  # of the energy
 
 
 def refined(problem: Problem, seed: int, stage: Stage) -> Solution:
     """Find a route of little energy within the limits."""
     if problem.energy_per_meter == 0:
         return Solution(_order(problem, problem.nearest, seed, stage, 1.0, 5), problem.nearest)
-    return improved(problem, three_steps(problem, seed, stage), seed, stage)
+    return improved(problem, first_route(problem, seed, stage), seed, stage)
+
+
+def first_route(problem: Problem, seed: int, stage: Stage) -> Solution:
+    """Find a route to search from. If stops cost something, plan as if they were free and merge."""
+    if not problem.stops_cost:
+        return three_steps(problem, seed, stage)
+    free, progress = replace(problem, halts=Halts()), stage.progress
+    # Covering sensors by legs is the better search, the less the stops cost against the driving.
+    field = np.ptp(np.vstack([problem.positions, problem.ends]), axis=0)
+    spacing = float(np.linalg.norm(field)) / math.sqrt(2 * len(problem)) + THINNEST
+    share = 0.9 * math.exp(
+        -problem.halts.energy / problem.energy_per_meter / spacing / _SMALL_HALTS
+    )
+    is_plain = (problem.offset_scales < _SMALL_GAIN * spacing).all()  # few stops can be shared
+    early = stage.leaving(0.1 if is_plain else 1 - max(share, 0.1))
+    with progress.unreported():
+        start = three_steps(free, seed, early)
+        start = improved(free, start, seed, early) if share > 0.1 else start
+    return start.merged(problem)
 
 
 def improved(
@@ -33,13 +57,14 @@ def improved(
     if stage.is_over or is_trivial(problem, start):
         return start
     found = search(problem, start, seed, stage, focus)
-    placed = run_in_threads([partial(Solution.placed, problem, s.order) for s in found], stage)
+    placed = run_in_threads([partial(s.placed_anew, problem) for s in found], stage)
     return min(start, *placed, key=lambda solution: solution.energy(problem))
 
 
 def is_trivial(problem: Problem, solution: Solution) -> bool:
     """Whether no other order can do better than this solution, whose stops are well placed."""
     has_one_order = problem.energy_per_meter == 0 or len(problem) <= (1 if len(problem.ends) else 3)
+    has_one_order &= len(problem) == 1 or not problem.stops_cost
     least = float(problem.transmission(problem.nearest).sum())
     return has_one_order or solution.energy(problem) <= least * (1 + 1e-9)
 

@@ -3,17 +3,18 @@
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
 from mer_planner.model import Route, Scenario
 from mer_planner.model.bounds import Indices
 from mer_planner.model.sets.base import TOLERANCE
-from mer_planner.planning.placement import place_stops
+from mer_planner.planning.halts import Halts
 from mer_planner.planning.problem import Problem
 from mer_planner.planning.solution import Solution
 
 _MOST_CHANGED = 0.25  # share of the sensors; beyond it a fresh plan is better
-_MOVED = 0.2  # of the offset scale
+_MOVED, _BENT = 0.2, 1e-4  # of the offset scale
 _AROUND_A_CHANGE = 12  # sensors
 
 
@@ -28,6 +29,7 @@ def carry_over(
         return None
     visits = {name: stop.position for stop in previous.stops for name in stop.sensors}
     place_of = {name: place for place, name in enumerate(visits)}
+    last_of = {name: place_of[stop.sensors[-1]] for stop in previous.stops for name in stop.sensors}
     places = np.array([place_of.get(sensor.id, -1) for sensor in scenario.sensors], dtype=float)
     points = np.array([visits.get(sensor.id, sensor.point) for sensor in scenario.sensors])
     offsets = points - scenario.positions
@@ -40,7 +42,8 @@ def carry_over(
             scenario.sensors, np.linalg.norm(offsets, axis=1).tolist(), strict=True
         )
     ]
-    kept = (places >= 0) & spends_the_same & (problem.regions.excess(offsets) <= TOLERANCE)
+    slack = TOLERANCE / 10 if problem.stops_cost else TOLERANCE  # a shared stop may stay as it is
+    kept = (places >= 0) & spends_the_same & (problem.regions.excess(offsets) <= slack)
     kept &= (low - TOLERANCE <= points[:, 2]) & (points[:, 2] <= high + TOLERANCE)
     if (~kept).sum() > _MOST_CHANGED * len(problem):
         return None
@@ -48,18 +51,30 @@ def carry_over(
     offsets[~kept] = problem.nearest[~kept]
     points = scenario.positions + offsets
     # A new or changed sensor goes after the nearest stop; the search then finds its real place.
-    places[~kept] = places[kept][KDTree(points[kept]).query(points[~kept])[1]] + 0.5
+    lasts = np.array([last_of.get(sensor.id, -1) for sensor in scenario.sensors])
+    places[~kept] = lasts[kept][KDTree(points[kept]).query(points[~kept])[1]] + 0.5
     kept_ids = {scenario.sensors[index].id for index in np.flatnonzero(kept).tolist()}
     changes = [*points[~kept], *(point for name, point in visits.items() if name not in kept_ids)]
     if (ends := scenario.robot.endpoints) and ends[0] != previous.stops[0].position:
         changes += [ends[0], previous.stops[0].position]
     order = np.argsort(places, kind="stable")
-    placed = place_stops(problem, order)
+    placed = Solution(order, offsets).placed_anew(problem)
     # A set that has grown still holds its old stop. It shows when the stop is placed anew.
-    changes += [*points[np.linalg.norm(placed - offsets, axis=1) > _MOVED * problem.offset_scales]]
+    has_moved = np.linalg.norm(placed.offsets - offsets, axis=1) > _MOVED * problem.offset_scales
+    changes += [*points[has_moved & ((problem.coefficients > 0) | _bends(problem, placed))]]
     near = min(_AROUND_A_CHANGE, len(problem))
     focus = np.unique(KDTree(points).query(np.reshape(changes, (-1, 3)), near)[1])
-    return Solution(order, placed), focus
+    return placed, focus
+
+
+def _bends(problem: Problem, solution: Solution) -> NDArray[np.bool_]:
+    """Mark the sensors at which the route turns. The stop of any other may slide for nothing."""
+    points = (problem.positions + solution.offsets)[solution.order]
+    start, end = problem.ends if len(problem.ends) else points[[-1, 0]]
+    line = np.vstack([start, points, end])
+    legs = np.linalg.norm(np.diff(line, axis=0), axis=1)
+    detours = legs[:-1] + legs[1:] - np.linalg.norm(line[2:] - line[:-2], axis=1)
+    return np.asarray(detours[np.argsort(solution.order)] > _BENT * problem.offset_scales)
 
 
 def _is_same_trip(scenario: Scenario, previous: Route) -> bool:
@@ -69,6 +84,9 @@ def _is_same_trip(scenario: Scenario, previous: Route) -> bool:
     if previous.sensor_weight != scenario.sensor_weight:
         return False
     robot, stops = scenario.robot, previous.stops
+    halts = [Halts.of(each) for each in (robot, *previous.robots)]
+    if any(each.energy for each in halts) and len(set(halts)) > 1:
+        return False
     end = robot.endpoints[1] if robot.endpoints else stops[0].position
     return math.dist(end, stops[-1].position) <= TOLERANCE and math.isclose(
         previous.energy.motion, robot.spends(previous.length, 0), rel_tol=1e-6

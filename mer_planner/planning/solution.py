@@ -1,7 +1,7 @@
 """What a solver returns, and how that becomes a tour of stops."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,8 +9,11 @@ from mer_planner.model import Scenario, Stop, Tour
 from mer_planner.model.bounds import Floats, Indices
 from mer_planner.model.sets.base import TOLERANCE
 from mer_planner.model.values import Point
+from mer_planner.planning.halts import stop_starts
 from mer_planner.planning.jit import kernel
+from mer_planner.planning.merging import join_close_stops, share_along_route, toward_ends
 from mer_planner.planning.placement import place_stops
+from mer_planner.planning.placement.groups import place_shared_stops
 from mer_planner.planning.problem import Problem
 from mer_planner.planning.regions import worst_bound
 from mer_planner.planning.vectors import distance, load, subtract
@@ -24,7 +27,8 @@ _SLACK = TOLERANCE / 20
 class Solution:
     """The order in which to serve the sensors, and each sensor's offset to its stop.
 
-    A method that proves how little any route can take gives that as `lower_bound`.
+    Sensors in a row whose points are the same share a stop. A method that proves how little any
+    route can take gives that as `lower_bound`.
     """
 
     order: Indices
@@ -38,7 +42,33 @@ class Solution:
 
     def energy(self, problem: Problem) -> float:
         """Return its energy, less the fixed energies."""
-        return problem.energy(self.order, self.offsets)
+        halting = problem.halts.power * problem.halting(self.order, self.offsets)
+        return problem.energy(self.order, self.offsets) + halting
+
+    def placed_anew(self, problem: Problem) -> "Solution":
+        """Take step 2 for its order, and for its shared stops if stops cost something."""
+        if not problem.stops_cost:
+            return Solution.placed(problem, self.order)
+        placed = Solution(self.order, place_shared_stops(problem, self.order, self.offsets))
+        placed = min(placed, placed.merged(problem), key=lambda choice: choice.energy(problem))
+        choices = [placed, self]  # step 2 does not know that a short run loses less time
+        for moved in toward_ends(
+            problem.part(placed.order, problem.ends), placed.offsets[placed.order]
+        ):
+            choices.append(Solution(placed.order, moved[np.argsort(placed.order)]))
+        return min(choices, key=lambda choice: choice.energy(problem))
+
+    def merged(self, problem: Problem, *, joins_close: bool = True) -> "Solution":
+        """Make one stop of several where that costs nothing, or they are within a centimetre."""
+        trip = problem.part(self.order, problem.ends)
+        points = trip.positions + self.offsets[self.order]
+        points = join_close_stops(trip, points) if joins_close else points
+        order, points = share_along_route(trip, points)
+        if joins_close and not trip.coefficients.all():  # sliding may have brought stops close
+            points[order] = join_close_stops(trip.part(order, trip.ends), points[order])
+        offsets = self.offsets.copy()
+        offsets[self.order] = points - trip.positions
+        return replace(self, order=self.order[order], offsets=offsets)
 
 
 def lay_out(
@@ -58,7 +88,9 @@ def lay_out(
         is_near = np.linalg.norm(points - end, axis=1) <= nearby
         if is_near.any() and low <= end[2] <= high:
             is_near &= table.excess(end - positions) <= _SLACK
-            points[inwards[np.logical_and.accumulate(is_near[inwards])]] = end
+            count = int(np.logical_and.accumulate(is_near[inwards]).sum())
+            starts = np.r_[stop_starts(points[inwards]), len(order)]  # a shared stop stays whole
+            points[inwards[: starts[starts <= count][-1]]] = end
 
     order = order if endpoints else _after_longest_leg(order, points)
     representatives = np.empty_like(order)

@@ -19,6 +19,7 @@ from mer_planner.planning.trips.scheduling import schedule, tours_of
 
 _EXACT_SECONDS = 600.0  # when no limit is given; the tree would otherwise grow until memory ends
 _REPLANNING_ITERATIONS = 15  # for each sensor near a change
+_FREE_METRE = 1e-7  # of the energy of a stop
 
 
 class Solver:
@@ -51,6 +52,7 @@ class Solver:
             solution, reason = PAPERS_METHODS[method](problem, self._tsp_order, seed), "finished"
         elif method == "exact":
             solution, reason = self._exact(problem, stage)
+            solution = solution.merged(problem, joins_close=False)
         else:
             solution, reason = self._refined(problem, stage, previous)
         tour = lay_out(scenario, problem, solution, scenario.robot.endpoints)
@@ -64,6 +66,8 @@ class Solver:
         self, problem: Problem, stage: Stage, previous: Route | None
     ) -> tuple[Solution, str]:
         usual = _usual_iterations(problem)
+        if problem.stops_cost and problem.energy_per_meter == 0:  # the search counts in metres
+            problem = replace(problem, energy_per_meter=_FREE_METRE * problem.halts.energy)
         if previous is not None and (carried := carry_over(self._scenario, problem, previous)):
             (solution, focus), reason = carried, "finished"
             if len(focus):
@@ -73,7 +77,8 @@ class Solver:
         else:
             stage, reason = _limited(stage, usual)
             solution = refined(problem, self._seed, stage)
-        return solution, "finished" if is_trivial(problem, solution) else _why(stage, reason)
+        reason = "finished" if is_trivial(problem, solution) else _why(stage, reason)
+        return solution.merged(problem), reason
 
     def _trips(
         self, problem: Problem, stage: Stage, previous: Route | None

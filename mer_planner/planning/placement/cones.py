@@ -58,7 +58,7 @@ class Cones(NamedTuple):
 def new_cones(network: Network) -> Cones:
     """Make room for a tour through all the sensors, or through some of them."""
     stops = len(network.positions)
-    cones = 2 * stops + 1 + len(network.rows)
+    cones = stops + 1 + len(network.weights) + len(network.rows)
     return Cones(
         links=np.empty((cones, 3), dtype=np.int64),
         terms=np.empty((cones, 5)),
@@ -95,11 +95,13 @@ def list_cones(network: Network, order: Indices, cones: Cones) -> int:
         previous = point
 
         size = network.offset_scales[sensor]
-        weight, exponent = network.weights[sensor], network.exponents[sensor]
-        if weight > 0:
-            price = weight * exponent * (norm(offset) + size) ** (exponent - 1)
-            distance = norm(offset) + min(size / 2, product / price)
-            count = _add(cones, count, (stop, NONE, NONE), weight, exponent, (distance, offset))
+        for radio in range(network.first_radio[sensor], network.first_radio[sensor + 1]):
+            weight, exponent = network.weights[radio], network.exponents[radio]
+            if weight > 0:
+                tail = subtract(offset, load(network.radio_offsets, radio))
+                price = weight * exponent * (norm(tail) + size) ** (exponent - 1)
+                distance = norm(tail) + min(size / 2, product / price)
+                count = _add(cones, count, (stop, NONE, NONE), weight, exponent, (distance, tail))
         for row in range(network.first[sensor], network.first[sensor + 1]):
             relative = subtract(offset, load_at(network.rows, row, CENTRE))
             room, tail = bound_response(network.rows, row, relative)
@@ -125,8 +127,10 @@ def _place_inside(network: Network, order: Indices, offsets: Floats) -> float:
         offset = add_scaled(nearest, inwards, min(1.0, 0.5 * size / (norm(inwards) + 1e-300)))
         save(offsets, stop, offset)
         gain += size
-        if network.weights[sensor] > 0:
-            gain += network.weights[sensor] * norm(offset) ** network.exponents[sensor]
+        for radio in range(network.first_radio[sensor], network.first_radio[sensor + 1]):
+            if network.weights[radio] > 0:
+                tail = subtract(offset, load(network.radio_offsets, radio))
+                gain += network.weights[radio] * norm(tail) ** network.exponents[radio]
     return 0.3 * gain / len(order)
 
 

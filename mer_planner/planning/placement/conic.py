@@ -29,7 +29,7 @@ def place_with_cvxpy(problem: Problem, order: Indices) -> Floats:
     moves = cp.Variable((len(problem), dimension))
     offsets = problem.nearest + cp.multiply(offset_scales[:, None], moves) @ np.eye(dimension, 3)
 
-    typical_leg = problem.length(order, problem.nearest) / len(problem)
+    typical_leg = problem.length(order, problem.nearest) / len(problem) or 1.0
     motion = cp.sum(cp.norm(_legs(problem, order, offsets) / typical_leg, axis=1))
     transmission = _transmission(problem, offsets, offset_scales)
     energy = problem.energy_per_meter * typical_leg * motion + transmission
@@ -65,11 +65,13 @@ def _transmission(problem: Problem, offsets: Any, offset_scales: Floats) -> Any:
     import cvxpy as cp
 
     total: Any = 0.0
-    pays = problem.coefficients > 0
+    pays, (first, radio_offsets) = problem.coefficients > 0, problem.radios
+    nodes = np.repeat(np.arange(len(problem)), np.diff(first))
     for exponent in np.unique(problem.exponents[pays]):
         group = np.flatnonzero(pays & (problem.exponents == exponent))
-        distances = cp.norm(offsets[group] / offset_scales[group, None], axis=1)
-        weights = problem.coefficients[group] * offset_scales[group] ** exponent
+        scales, tails = offset_scales[nodes[group]], offsets[nodes[group]] - radio_offsets[group]
+        distances = cp.norm(tails / scales[:, None], axis=1)
+        weights = problem.coefficients[group] * scales**exponent
         total += weights @ cp.power(distances, float(exponent))
     return total
 

@@ -8,14 +8,19 @@ from mer_planner.planning.random import Rng, uniform
 from mer_planner.planning.search import trip_costs
 from mer_planner.planning.search.repair import repair
 from mer_planner.planning.search.ruin import cut_strings, reconnect
-from mer_planner.planning.search.sensor_table import SensorTable
+from mer_planner.planning.search.sensor_table import MIN_ENERGY, SensorTable
+from mer_planner.planning.search.shared_repair import repair_shared
 from mer_planner.planning.search.tour import (
     NONE,
     SAVED_COUNT,
+    SHARES_STOPS,
     LinkedTour,
     begin,
     enqueue,
+    is_removable,
+    is_vertex,
     keep,
+    remove,
     reverse,
     undo,
 )
@@ -51,7 +56,7 @@ def anneal(
             first, last, is_whole = reconnect(table, tour, rng, targets[trials])
         else:
             cut_strings(table, tour, rng, targets[trials])
-        if is_whole and repair(table, tour, costs, rng, threshold, _MIN_GAIN * temperature):
+        if is_whole and _repair(table, tour, costs, rng, threshold, _MIN_GAIN * temperature):
             keep(tour)
             state[trip_costs.KEPT_EXTRA] = state[trip_costs.EXTRA]
         else:
@@ -75,18 +80,37 @@ def simplify(
 ) -> int:
     """Turn vertices that do not bend the tour into covered sensors, and move none.
 
+    If the tour shares stops, remove those whose sensors are cheaper to serve at others.
     Like `anneal`, it may end before the last of `sensors`. Returns how many it has tried.
     """
     trials, iterations = 0, 0
     while iterations < len(sensors):
         begin(tour)
-        enqueue(tour, sensors[trials])
-        if repair(table, tour, costs, rng, threshold, math.inf):
+        sensor = sensors[trials]
+        if not tour.counts[SHARES_STOPS]:
+            enqueue(tour, sensor)
+        elif is_vertex(tour, sensor) and is_removable(tour, sensor):
+            remove(tour, sensor, table.values[sensor, MIN_ENERGY])
+        if _repair(table, tour, costs, rng, threshold, math.inf):
             keep(tour)
         else:
             undo(tour)
         trials, iterations = trials + 1, iterations + _iterations(tour)
     return trials
+
+
+@inlined
+def _repair(
+    table: SensorTable,
+    tour: LinkedTour,
+    costs: TripCosts,
+    rng: Rng,
+    threshold: float,
+    min_gain: float,
+) -> bool:
+    if tour.counts[SHARES_STOPS]:
+        return repair_shared(table, tour, costs, rng, threshold, min_gain)
+    return repair(table, tour, costs, rng, threshold, min_gain)
 
 
 @inlined

@@ -38,8 +38,8 @@ from mer_planner.planning.vectors import add, distance, load, norm, subtract
 _DROPPING_ROUNDS, _MOVING_ROUNDS, _MOST_ROUNDS = 2, 4, 6
 _SORTED = 64  # unserved sensors; any more are served in no particular order
 _TOUCHED_LEGS = 64  # that an unserved sensor considers, beside those of its neighbours
-_MOST_PROPAGATIONS = 48  # a cluster of vertices could go on moving each other for minutes
-_SKIP_PROBABILITY = 0.01  # for each leg, so that the same ruin has several repairs
+MOST_PROPAGATIONS = 48  # a cluster of vertices could go on moving each other for minutes
+SKIP_PROBABILITY = 0.01  # for each leg, so that the same ruin has several repairs
 
 
 @compiled
@@ -92,7 +92,7 @@ def _cover(table: SensorTable, tour: LinkedTour, sensor: int, vertex: int) -> bo
 @compiled
 def _list_unserved(table: SensorTable, tour: LinkedTour, rng: Rng, farthest_first: bool) -> int:
     """Sort the sensors that are no longer covered into `waiting`. Return how many."""
-    count, keys, waiting = 0, tour.keys, tour.waiting
+    count = 0
     for entry in range(tour.counts[SAVED_COUNT]):
         sensor = tour.saved[entry]
         vertex = vertex_near(tour, sensor)
@@ -103,14 +103,39 @@ def _list_unserved(table: SensorTable, tour: LinkedTour, rng: Rng, farthest_firs
             before, after = _leg(table, tour, sensor, vertex)
             nearest = stop.closest_point(before, after)[1]
             key = (1 + key) * (norm(nearest) - table.values[sensor, COVERAGE])
-        place = min(count, _SORTED)
-        waiting[count] = waiting[place]
-        while place > 0 and keys[place - 1] < key:
-            keys[place], waiting[place] = keys[place - 1], waiting[place - 1]
-            place -= 1
-        keys[place], waiting[place] = key, sensor
+        add_waiting(tour, count, sensor, key)
         count += 1
     return count
+
+
+@inlined
+def add_waiting(tour: LinkedTour, count: int, sensor: int, key: float) -> None:
+    """Add a sensor to the `count` that are waiting, with the highest keys first."""
+    keys, waiting, place = tour.keys, tour.waiting, min(count, _SORTED)
+    waiting[count] = waiting[place]
+    while place > 0 and keys[place - 1] < key:
+        keys[place], waiting[place] = keys[place - 1], waiting[place - 1]
+        place -= 1
+    keys[place], waiting[place] = key, sensor
+
+
+@inlined
+def nearby_count(table: SensorTable, tour: LinkedTour) -> int:
+    """Count the entries of `nearby_vertex` that come before the robots' spare trips."""
+    return int(table.neighbours.shape[1] + min(tour.counts[TOUCHED_COUNT], _TOUCHED_LEGS))
+
+
+@inlined
+def nearby_vertex(
+    table: SensorTable, tour: LinkedTour, costs: TripCosts, sensor: int, entry: int
+) -> int:
+    """List where a sensor might go: by its neighbours, by the trial's edits, or on a spare trip."""
+    neighbours, nearby = table.neighbours.shape[1], nearby_count(table, tour)
+    if entry < neighbours:
+        return vertex_near(tour, table.neighbours[sensor, entry])
+    if entry < nearby:
+        return vertex_near(tour, tour.touched[tour.counts[TOUCHED_COUNT] - 1 - entry + neighbours])
+    return int(costs.spare[entry - nearby])
 
 
 @compiled
@@ -120,15 +145,9 @@ def _serve_cheapest(
     """Cover a sensor by a leg nearby, or else insert it where that costs least."""
     tour.counts[SCAN] += 1
     least, best_vertex, best_offset = math.inf, NONE, (0.0, 0.0, 0.0)
-    neighbours, touched = table.neighbours.shape[1], tour.counts[TOUCHED_COUNT]
-    nearby, dwell = neighbours + min(touched, _TOUCHED_LEGS), trip_costs.dwell_of(costs, sensor)
-    for entry in range(nearby + len(costs.spare)):
-        if entry < neighbours:
-            near = vertex_near(tour, table.neighbours[sensor, entry])
-        elif entry < nearby:
-            near = vertex_near(tour, tour.touched[touched - 1 - (entry - neighbours)])
-        else:
-            near = costs.spare[entry - nearby]
+    dwell = trip_costs.dwell_of(costs, sensor)
+    for entry in range(nearby_count(table, tour) + len(costs.spare)):
+        near = nearby_vertex(table, tour, costs, sensor, entry)
         for vertex in (near, tour.links[near, PREVIOUS]):
             if tour.links[vertex, SEEN] == tour.counts[SCAN] or not is_driven(tour, vertex):
                 continue
@@ -150,7 +169,7 @@ def _serve_cheapest(
                 detour = cost - stop.transmission(table, sensor, offset)
                 cost += trip_costs.added_cost(costs, vertex, detour, dwell)
             cost -= table.values[sensor, MIN_ENERGY]
-            if best_vertex == NONE or (cost < least and uniform(rng) > _SKIP_PROBABILITY):
+            if best_vertex == NONE or (cost < least and uniform(rng) > SKIP_PROBABILITY):
                 least, best_vertex, best_offset = cost, vertex, offset
     before, after = _leg(table, tour, sensor, best_vertex)
     price = trip_costs.metre_price(costs, best_vertex)
@@ -189,7 +208,7 @@ def _relocate(
         if cost - new_cost > 0.1 * min_gain:
             point = add(load(table.values, vertex), offset)
             move(tour, vertex, point, stop.transmission(table, vertex, offset))
-        if cost - new_cost > min_gain and propagations < _MOST_PROPAGATIONS:
+        if cost - new_cost > min_gain and propagations < MOST_PROPAGATIONS:
             propagations += 1
             enqueue(tour, previous)
             enqueue(tour, following)

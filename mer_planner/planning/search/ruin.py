@@ -15,9 +15,12 @@ from mer_planner.planning.search.tour import (
     PREVIOUS,
     SCAN,
     SEEN,
+    SENSORS,
+    SHARES_STOPS,
     TOUCHED,
     TOUCHED_COUNT,
     TRIAL,
+    VERTICES,
     LinkedTour,
     crossing_cost,
     enqueue,
@@ -51,6 +54,8 @@ def _neighbour(table: SensorTable, rng: Rng, node: int) -> int:
 def cut_strings(table: SensorTable, tour: LinkedTour, rng: Rng, sensor: int) -> None:
     """Remove a few strings of vertices from the segments of the tour that pass near `sensor`."""
     strings, longest = 1 + randrange(rng, _MOST_STRINGS), 1 + randrange(rng, _LONGEST_STRING)
+    if tour.counts[SHARES_STOPS]:  # the more sensors a stop has, the fewer stops go
+        longest = math.ceil(longest * min(tour.counts[VERTICES] / tour.counts[SENSORS], 1.0) ** 0.7)
     near = sensor
     for sample in range(_MOST_SAMPLES):
         vertex = vertex_near(tour, near)
@@ -64,6 +69,8 @@ def cut_strings(table: SensorTable, tour: LinkedTour, rng: Rng, sensor: int) -> 
 
 @compiled
 def _cut_string(table: SensorTable, tour: LinkedTour, rng: Rng, vertex: int, length: int) -> None:
+    if tour.counts[SHARES_STOPS]:  # a stop that has to stay may still lose sensors
+        touch(tour, vertex)
     for _ in range(randrange(rng, length)):
         vertex = tour.links[vertex, PREVIOUS]
     for _ in range(length):

@@ -10,7 +10,15 @@ from mer_planner.planning.problem import Problem
 from mer_planner.planning.random import Rng
 from mer_planner.planning.search import anneal
 from mer_planner.planning.search.sensor_table import SensorTable
-from mer_planner.planning.search.tour import KEPT, PARENT, VERTICES, LinkedTour, list_legs, new_tour
+from mer_planner.planning.search.tour import (
+    KEPT,
+    PARENT,
+    VERTICES,
+    LinkedTour,
+    list_legs,
+    new_tour,
+    share_stops,
+)
 from mer_planner.planning.search.trip_costs import new_trip_costs
 from mer_planner.planning.solution import Solution
 
@@ -25,7 +33,8 @@ class Searcher:
     ) -> None:
         """Begin at `start`. The order of several trips must include their end nodes."""
         ring, offsets = start.order, start.offsets
-        if len(ring) == len(problem):
+        is_single = len(ring) == len(problem)
+        if is_single:
             ring = np.r_[ring, len(problem) + np.arange(len(problem.ends))[::-1]]
         self._problem, self._table, self._rng = problem, table, rng
         points = np.vstack([problem.positions + offsets, problem.ends])
@@ -37,8 +46,19 @@ class Searcher:
         spent = problem.transmission(offsets) / problem.energy_per_meter
         self._tour = new_tour(ring, points, spent, self._length + spent.sum())
         self._costs = new_trip_costs(np.empty((0, 10)), np.empty(0), 0, 0)  # a single tour
+        self._stop_cost = problem.halts.energy / problem.energy_per_meter
+        if problem.stops_cost:
+            # Trips price the halts themselves, since their robots may differ.
+            halts, price = problem.halts, is_single * problem.halts.power / problem.energy_per_meter
+            share_stops(
+                self._tour, ring, (price * halts.stop_time, price * halts.run_time, halts.ramp)
+            )
+            if is_single:
+                self._tour.energy[KEPT] += price * problem.halting(start.order, offsets)
         # In a scattered order, the legs gain covered sensors evenly and none is checked too often.
         scattered = np.random.default_rng(0).permutation(len(problem))
+        if problem.stops_cost and not is_single:
+            scattered = scattered[:0]  # sensors must not change trips before those are measured
         rounding = 1e-6 * self._length / len(problem)
         while len(scattered) and not stage.is_over:
             sensors = scattered[:_ITERATIONS_PER_CALL]
@@ -50,6 +70,10 @@ class Searcher:
     def vertices(self) -> int:
         """How many sensors bend the tour."""
         return int(self._tour.counts[VERTICES])
+
+    @property
+    def _mean_leg(self) -> float:
+        return self._length / self.vertices + self._stop_cost
 
     @property
     def iterations_per_trial(self) -> float:
@@ -69,7 +93,7 @@ class Searcher:
         while (done := phase.done(iterations)) < 1:
             batch = min(_ITERATIONS_PER_CALL, phase.iterations - iterations, phase.iterations / 8)
             near = targets[(trials + np.arange(math.ceil(batch))) % len(targets)]
-            temperature = hot * (cold / hot) ** done * self._length / self.vertices
+            temperature = hot * (cold / hot) ** done * self._mean_leg
             made, cost = anneal.anneal(self._table, tour, self._costs, self._rng, near, temperature)
             trials, iterations = trials + made, iterations + cost
             if keep_best and self._is_new_best(phase.stage.progress):

@@ -18,7 +18,8 @@ MAX_OFFSET = 8  # no useful offset is longer
 COVERAGE = 9  # up to this offset, bending a leg would save the sensor too little
 SLACK = 10  # how far outside its region the search may leave a stop
 MIN_ENERGY = 11  # the least that the sensor can spend
-NEAREST = 12  # an offset that is surely allowed
+REACH = 12  # no allowed offset is longer
+NEAREST = 13  # an offset that is surely allowed
 
 _NEIGHBOURS = 16
 # Slopes of a sensor's energy over distance. A stop's two legs together have a slope of at most 2.
@@ -67,6 +68,7 @@ def sensor_table(problem: Problem) -> SensorTable:
             offset_at_slope(_COVERED_SLOPE),
             1e-6 * network.offset_scales,
             problem.transmission(problem.nearest) / problem.energy_per_meter,
+            reaches,
             nearest,
         ]
     )

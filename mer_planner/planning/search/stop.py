@@ -27,7 +27,8 @@ _EXACT_CUTS, _MOST_CUTS = 4, 12
 
 
 @inlined
-def _energy_and_square(table: SensorTable, sensor: int, offset: Point) -> tuple[float, float]:
+def energy_and_square(table: SensorTable, sensor: int, offset: Point) -> tuple[float, float]:
+    """Return what the sensor spends, and the square of its distance."""
     weight, exponent = table.values[sensor, WEIGHT], table.values[sensor, EXPONENT]
     square = dot(offset, offset) + table.values[sensor, RISE] ** 2
     if weight == 0 or exponent == 2:
@@ -42,7 +43,7 @@ def _energy_and_square(table: SensorTable, sensor: int, offset: Point) -> tuple[
 @inlined
 def transmission(table: SensorTable, sensor: int, offset: Point) -> float:
     """Return what the sensor spends."""
-    return _energy_and_square(table, sensor, offset)[0]
+    return energy_and_square(table, sensor, offset)[0]
 
 
 @inlined
@@ -149,7 +150,7 @@ def improve(
     for step in range(_STEPS + 1):
         to_before, to_after = subtract(before, offset), subtract(after, offset)
         first, second = norm(to_before), norm(to_after)
-        energy, square = _energy_and_square(table, sensor, offset)
+        energy, square = energy_and_square(table, sensor, offset)
         energy /= price
         if first + second + energy < best_cost:
             best_cost, best = first + second + energy, offset

@@ -4,14 +4,19 @@ Only the sensors that bend the tour are vertices of it, in a doubly linked ring.
 covered: a leg passes through their sets, and they do not hold it in place. Each vertex lists those
 covered by the leg that leaves it. Nodes beyond the sensors are ends, which never move. They come in
 pairs, that join the finish of a trip to the start of the next, or of the same.
+
+Where stops cost something, the tour shares them: each vertex is a stop, and covers the other
+sensors that are served at its point. Each leg then also costs the time that is lost on it.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from mer_planner.model.bounds import Floats, Indices
 from mer_planner.model.values import Point
+from mer_planner.planning.halts import stop_starts
 from mer_planner.planning.jit import compiled, inlined, kernel
 from mer_planner.planning.vectors import distance, load, save
 
@@ -23,8 +28,10 @@ NEXT, PREVIOUS, PARENT, FIRST_COVERED, NEXT_COVERED, SAVED, TOUCHED, QUEUED, SEE
 SPENT = 3
 # Entries of `LinkedTour.counts`.
 SENSORS, VERTICES, KEPT_VERTICES, TRIAL, SCAN, SAVED_COUNT, TOUCHED_COUNT, QUEUED_COUNT = range(8)
-# Entries of `LinkedTour.energy`.
-KEPT, CHANGE = 0, 1
+SHARES_STOPS, FEWEST_VERTICES = 8, 9
+# Entries of `LinkedTour.energy`. The last three are those of `Halts`, in metres.
+KEPT, CHANGE, STOP_COST, RUN_COST, RAMP = range(5)
+_SAVED_LINKS = 5
 
 
 class LinkedTour(NamedTuple):
@@ -58,16 +65,34 @@ def new_tour(ring: Indices, points: Floats, spent: Floats, energy: float) -> Lin
     return LinkedTour(
         links=links,
         points=np.column_stack([points, np.pad(spent, (0, size - len(spent)))]),
-        counts=np.array([len(spent), size, size, 0, 0, 0, 0, 0]),
-        energy=np.array([energy, 0.0]),
+        counts=np.array([len(spent), size, size, 0, 0, 0, 0, 0, 0, 3]),
+        energy=np.array([energy, 0.0, 0.0, 0.0, 1.0]),
         saved=np.empty(size, dtype=np.int64),
-        saved_links=np.empty((size, 3), dtype=np.int64),
+        saved_links=np.empty((size, _SAVED_LINKS), dtype=np.int64),
         saved_points=np.empty((size, 4)),
         touched=np.empty(size, dtype=np.int64),
         queue=np.empty(size, dtype=np.int64),
         waiting=np.empty(size, dtype=np.int64),
         keys=np.empty(size),
     )
+
+
+def share_stops(tour: LinkedTour, ring: Indices, costs: tuple[float, float, float]) -> None:
+    """Make a new tour share stops, at these costs. Sensors in a row at one point become one."""
+    is_end, links = ring >= tour.counts[SENSORS], tour.links
+    leads = is_end | np.roll(is_end, 1)
+    leads[stop_starts(tour.points[ring, :3])] = True
+    vertices = ring[leads]
+    links[ring, PARENT] = parents = vertices[np.cumsum(leads) - 1]
+    tour.points[ring, :3] = tour.points[parents, :3]
+    links[vertices, NEXT], links[vertices, PREVIOUS] = np.roll(vertices, -1), np.roll(vertices, 1)
+    covered = np.flatnonzero(~leads)
+    links[ring[covered - 1], np.where(leads[covered - 1], FIRST_COVERED, NEXT_COVERED)] = ring[
+        covered
+    ]
+    tour.counts[[VERTICES, KEPT_VERTICES]] = len(vertices)
+    tour.counts[[SHARES_STOPS, FEWEST_VERTICES]] = 1, 3 if is_end.any() else 1
+    tour.energy[STOP_COST:] = costs
 
 
 @inlined
@@ -93,7 +118,7 @@ def is_driven(tour: LinkedTour, vertex: int) -> bool:
 def is_removable(tour: LinkedTour, vertex: int) -> bool:
     """Whether the ring can do without this vertex."""
     # With one pair of ends a sensor must stay, or the leg between them would pass for their link.
-    return not is_end(tour, vertex) and bool(tour.counts[VERTICES] > 3)
+    return not is_end(tour, vertex) and bool(tour.counts[VERTICES] > tour.counts[FEWEST_VERTICES])
 
 
 @inlined
@@ -111,6 +136,20 @@ def gap(tour: LinkedTour, a: int, b: int) -> float:
 
 
 @inlined
+def ramp_share(length: float, ramp: float) -> float:
+    """Return the time lost on a run, as a share of that on one which reaches full speed."""
+    return 1.0 if length >= ramp else 2 * math.sqrt(length / ramp) - length / ramp
+
+
+@inlined
+def _leg_cost(tour: LinkedTour, a: int, b: int) -> float:
+    length = gap(tour, a, b)
+    if tour.energy[RUN_COST] == 0:
+        return length
+    return float(length + tour.energy[RUN_COST] * ramp_share(length, tour.energy[RAMP]))
+
+
+@inlined
 def begin(tour: LinkedTour) -> None:
     """Open a trial."""
     tour.counts[TRIAL] += 1
@@ -124,7 +163,7 @@ def _save(tour: LinkedTour, node: int) -> None:
         entry = tour.counts[SAVED_COUNT]
         tour.links[node, SAVED], tour.saved[entry] = tour.counts[TRIAL], node
         tour.counts[SAVED_COUNT] += 1
-        for column in range(3):
+        for column in range(_SAVED_LINKS):
             tour.saved_links[entry, column] = tour.links[node, column]
         for column in range(4):
             tour.saved_points[entry, column] = tour.points[node, column]
@@ -166,6 +205,13 @@ def serve(tour: LinkedTour, sensor: int, parent: int, point: Point, spent: float
     save(tour.points, sensor, point)
 
 
+@inlined
+def enlist(tour: LinkedTour, sensor: int, vertex: int) -> None:
+    """Add a saved sensor to the list of those that a touched vertex covers."""
+    tour.links[sensor, NEXT_COVERED] = tour.links[vertex, FIRST_COVERED]
+    tour.links[vertex, FIRST_COVERED] = sensor
+
+
 @compiled
 def remove(tour: LinkedTour, vertex: int, least_spent: float) -> None:
     """Cut a vertex, which leaves its sensor unserved."""
@@ -200,21 +246,31 @@ def move(tour: LinkedTour, vertex: int, point: Point, spent: float) -> None:
     before, after = tour.links[vertex, PREVIOUS], tour.links[vertex, NEXT]
     touch(tour, before)
     touch(tour, vertex)
-    tour.energy[CHANGE] -= gap(tour, before, vertex) + gap(tour, vertex, after)
+    tour.energy[CHANGE] -= _leg_cost(tour, before, vertex) + _leg_cost(tour, vertex, after)
     serve(tour, vertex, vertex, point, spent)
-    tour.energy[CHANGE] += gap(tour, before, vertex) + gap(tour, vertex, after)
+    tour.energy[CHANGE] += _leg_cost(tour, before, vertex) + _leg_cost(tour, vertex, after)
 
 
 @inlined
 def _detour(tour: LinkedTour, before: int, vertex: int, after: int) -> float:
-    return gap(tour, before, vertex) + gap(tour, vertex, after) - gap(tour, before, after)
+    return float(
+        _leg_cost(tour, before, vertex)
+        + _leg_cost(tour, vertex, after)
+        - _leg_cost(tour, before, after)
+        + tour.energy[STOP_COST]
+    )
 
 
 @inlined
 def crossing_cost(tour: LinkedTour, a: int, c: int) -> float:
     """Return what `swap_successors` would add."""
     b, d = tour.links[a, NEXT], tour.links[c, NEXT]
-    return gap(tour, a, d) + gap(tour, c, b) - gap(tour, a, b) - gap(tour, c, d)
+    return (
+        _leg_cost(tour, a, d)
+        + _leg_cost(tour, c, b)
+        - _leg_cost(tour, a, b)
+        - _leg_cost(tour, c, d)
+    )
 
 
 @compiled
@@ -237,13 +293,14 @@ def reverse(tour: LinkedTour, first: int, last: int) -> None:
     """
     links = tour.links
     before, after = links[first, PREVIOUS], links[last, NEXT]
-    tour.energy[CHANGE] += gap(tour, before, last) + gap(tour, first, after)
-    tour.energy[CHANGE] -= gap(tour, before, first) + gap(tour, last, after)
+    tour.energy[CHANGE] += _leg_cost(tour, before, last) + _leg_cost(tour, first, after)
+    tour.energy[CHANGE] -= _leg_cost(tour, before, first) + _leg_cost(tour, last, after)
     vertex, covered = first, links[last, FIRST_COVERED]
     while vertex != after:
         following = links[vertex, NEXT]
         links[vertex, NEXT], links[vertex, PREVIOUS] = links[vertex, PREVIOUS], following
-        covered, links[vertex, FIRST_COVERED] = links[vertex, FIRST_COVERED], covered
+        if not tour.counts[SHARES_STOPS]:  # those that a leg covers pass to its other end
+            covered, links[vertex, FIRST_COVERED] = links[vertex, FIRST_COVERED], covered
         vertex = following
     links[before, NEXT], links[last, PREVIOUS] = last, before
     links[first, NEXT], links[after, PREVIOUS] = after, first
@@ -258,8 +315,7 @@ def keep(tour: LinkedTour) -> None:
         node = tour.saved[entry]
         parent = tour.links[node, PARENT]
         if parent != node:
-            tour.links[node, NEXT_COVERED] = tour.links[parent, FIRST_COVERED]
-            tour.links[parent, FIRST_COVERED] = node
+            enlist(tour, node, parent)
     tour.counts[KEPT_VERTICES] = tour.counts[VERTICES]
     tour.energy[KEPT] += tour.energy[CHANGE]
 
@@ -269,7 +325,7 @@ def undo(tour: LinkedTour) -> None:
     """Close the trial and undo its edits, except for a reversal."""
     for entry in range(tour.counts[SAVED_COUNT]):
         node = tour.saved[entry]
-        for column in range(3):
+        for column in range(_SAVED_LINKS):
             tour.links[node, column] = tour.saved_links[entry, column]
         for column in range(4):
             tour.points[node, column] = tour.saved_points[entry, column]

@@ -12,7 +12,20 @@ import numpy as np
 
 from mer_planner.model.bounds import Floats, Indices
 from mer_planner.planning.jit import compiled, inlined
-from mer_planner.planning.search.tour import NEXT, SENSORS, LinkedTour, gap, is_driven, vertex_near
+from mer_planner.planning.search.tour import (
+    NEXT,
+    RAMP,
+    RUN_COST,
+    SENSORS,
+    SHARES_STOPS,
+    STOP_COST,
+    LinkedTour,
+    gap,
+    is_driven,
+    ramp_share,
+    vertex_near,
+)
+from mer_planner.planning.vectors import load_at
 
 # Columns of `TripCosts.specs`, which describe the trip from each end node. A node's place is
 # negative where a robot sets out only once. A trip must finish at the place of its base.
@@ -20,10 +33,13 @@ ROBOT, PLACE, BASE, BUDGET = range(4)
 # Then the rates for a metre and for a second of dwell: the cost beyond the cheapest robot's, the
 # drain on the battery, and the time.
 COST, DRAIN, TIME = 4, 6, 8
+# Then the first three of `Halts`. Seconds lost by halting count as dwell.
+HALTS = 10
 # Columns of `TripCosts.trips`, in the row of the end node at which the ring enters a trip.
 OWNER, LENGTH, DWELL, TIGHT = range(4)
 # Entries of `TripCosts.state`. The first three are set from outside.
 PENALTY, DEADLINE, MAKESPAN_WEIGHT, TIGHT_PRICE, EXTRA, KEPT_EXTRA, OVERRUN, MAKESPAN = range(8)
+HALT_PRICE = 8  # also set from outside: what a second lost by halting costs beyond its COST rate
 
 _TIGHT = 0.97  # of a limit
 
@@ -50,7 +66,7 @@ class TripCosts(NamedTuple):
 
 def new_trip_costs(specs: Floats, dwells: Floats, nodes: int, robots: int) -> TripCosts:
     """Start with no trip measured. `dwells` may be empty if none counts."""
-    state = np.zeros(8)
+    state = np.zeros(9)
     state[DEADLINE] = math.inf
     trips, trip_of = np.zeros((len(specs), 4)), np.zeros(nodes, dtype=np.int64)
     spare = np.full(robots, nodes - 1)
@@ -81,7 +97,7 @@ def measure_trips(costs: TripCosts, tour: LinkedTour) -> float:
     sensors, trips, specs = tour.counts[SENSORS], costs.trips, costs.specs
     for row in range(len(trips)):
         trips[row, OWNER], trips[row, DWELL] = -1, 0.0
-    node = sensors if is_driven(tour, sensors) else sensors + 1
+    node, halting = sensors if is_driven(tour, sensors) else sensors + 1, 0.0
     for _ in range(len(trips) // 2):
         row, length = node - sensors, 0.0
         while True:
@@ -95,14 +111,69 @@ def measure_trips(costs: TripCosts, tour: LinkedTour) -> float:
         if specs[finish, PLACE] != specs[owner, BASE]:
             return math.inf
         trips[row, OWNER], trips[row, LENGTH] = owner, length
+        if tour.counts[SHARES_STOPS]:
+            trips[row, DWELL] = _halting(costs, tour, sensors + row)
+            halting += trips[row, DWELL]
         robot = int(specs[owner, ROBOT])
         if length == 0 or costs.trip_of[costs.spare[robot]] == row:
             costs.spare[robot] = sensors + row
         node = tour.links[node, NEXT]
     for sensor in range(len(costs.dwells)):
         trips[costs.trip_of[vertex_near(tour, sensor)], DWELL] += costs.dwells[sensor]
-    costs.state[EXTRA] = _extra_cost(costs)
+    costs.state[EXTRA] = _extra_cost(costs) + costs.state[HALT_PRICE] * halting
     return float(costs.state[EXTRA])
+
+
+@inlined
+def _halting(costs: TripCosts, tour: LinkedTour, node: int) -> float:
+    """Return the seconds lost by halting on the trip that leaves an end node."""
+    stop_time, run_time, ramp = halts_at(costs, tour, node)
+    seconds = 0.0
+    while True:
+        seconds += run_time * ramp_share(gap(tour, node, tour.links[node, NEXT]), ramp)
+        node = tour.links[node, NEXT]
+        if node >= tour.counts[SENSORS]:
+            return seconds
+        seconds += stop_time
+
+
+@inlined
+def _owner(costs: TripCosts, vertex: int) -> int:
+    return max(int(costs.trips[costs.trip_of[vertex], OWNER]), 0)
+
+
+@inlined
+def halts_at(costs: TripCosts, tour: LinkedTour, vertex: int) -> tuple[float, float, float]:
+    """Return the `Halts` of the robot at a vertex. A single tour has their costs for its times."""
+    if not has_trips(costs):
+        return tour.energy[STOP_COST], tour.energy[RUN_COST], tour.energy[RAMP]
+    return load_at(costs.specs, _owner(costs, vertex), HALTS)
+
+
+@inlined
+def least_stop_cost(costs: TripCosts, tour: LinkedTour) -> float:
+    """Return a cost that no new stop is below. On trips it depends on the robot."""
+    return -math.inf if has_trips(costs) else float(tour.energy[STOP_COST])
+
+
+@inlined
+def leg_prices(costs: TripCosts, tour: LinkedTour, vertex: int) -> tuple[float, float, float]:
+    """Return the `group.Prices` for placing a vertex."""
+    _, run, ramp = halts_at(costs, tour, vertex)
+    if has_trips(costs):
+        run *= costs.state[HALT_PRICE] + costs.specs[_owner(costs, vertex), COST + 1]
+    return metre_price(costs, vertex), run, ramp
+
+
+@inlined
+def serving_cost(
+    costs: TripCosts, sensor: int, vertex: int, length: float, halting: float
+) -> float:
+    """Return what it costs to serve a sensor beside a vertex, for so much driving and halting."""
+    if not has_trips(costs):
+        return length + halting
+    extra = added_cost(costs, vertex, length, halting + dwell_of(costs, sensor))
+    return float(length + costs.state[HALT_PRICE] * halting + extra)
 
 
 @compiled
@@ -170,8 +241,7 @@ def metre_price(costs: TripCosts, vertex: int) -> float:
     """Return what a metre is worth in placing a vertex: more, now and then, on a tight trip."""
     if not has_trips(costs):
         return 1.0
-    row = costs.trip_of[vertex]
-    owner = max(int(costs.trips[row, OWNER]), 0)
+    row, owner = costs.trip_of[vertex], _owner(costs, vertex)
     time = costs.times[int(costs.specs[owner, ROBOT])]
     is_tight = costs.trips[row, TIGHT] > 0 or time > _TIGHT * costs.state[DEADLINE]
     return float(1 + costs.specs[owner, COST] + is_tight * costs.state[TIGHT_PRICE])

@@ -9,10 +9,12 @@ import numpy as np
 
 from mer_planner.model import Robot, Scenario
 from mer_planner.model.bounds import Floats, Indices
+from mer_planner.planning.halts import Halts
 from mer_planner.planning.problem import Problem, energy_rates, path_length
 
 # The share by which a solver's rounding may overrun a limit. The checker allows ten times that.
 ROUNDING = 1e-7
+TIE = 1e-4  # of its worth in metres: what a second of halting costs if it takes no energy
 Amounts = Any  # an array for `Robot.spends` and `Robot.takes`, which are typed for one number
 
 
@@ -25,6 +27,10 @@ class Trip(NamedTuple):
     robot: int
     order: Indices
     is_initial: bool = False
+
+
+# Trips whose stops are not yet placed exactly, and offsets that say which sensors share a stop.
+Draft = tuple[Sequence[Trip], Floats]
 
 
 @dataclass(frozen=True)
@@ -69,17 +75,30 @@ class Fleet:
         return self.robots[trip.robot].budget(0 if trip.is_initial else 1)
 
     def dwell(self, trip: Trip) -> float:
-        """Return the seconds that a trip stands still."""
+        """Return the seconds that a trip's sensors take."""
         return float(self.dwells[trip.order].sum())
 
     def part(self, problem: Problem, trip: Trip) -> Problem:
         """Return the problem of a single trip, with its sensors in its order."""
         part = problem.part(trip.order, self.ends(trip))
-        return replace(part, energy_per_meter=energy_rates(self.robots[trip.robot])[0])
+        robot = self.robots[trip.robot]
+        return replace(part, energy_per_meter=energy_rates(robot)[0], halts=Halts.of(robot))
 
-    def length(self, problem: Problem, trip: Trip, offsets: Floats) -> float:
-        """Return the metres of a trip."""
-        return path_length(problem.positions[trip.order] + offsets[trip.order], self.ends(trip))
+    def effort(self, problem: Problem, trip: Trip, offsets: Floats) -> tuple[float, float]:
+        """Return the metres and the idle seconds of a trip."""
+        points, ends = problem.positions[trip.order] + offsets[trip.order], self.ends(trip)
+        halting = Halts.of(self.robots[trip.robot]).seconds(points, ends)
+        return path_length(points, ends), self.dwell(trip) + halting
+
+    def halts(self, unit: float) -> Halts:
+        """Return the halts of the robot to which they matter most, where a metre costs `unit`."""
+        choices = [Halts.of(robot) for robot in self.robots]
+        for index, (halts, robot) in enumerate(zip(choices, self.robots, strict=True)):
+            if self.minimises_time:
+                choices[index] = halts._replace(power=unit * robot.speed)
+            elif math.isfinite(self.deadline):  # then they count, even if they take no energy
+                choices[index] = halts._replace(power=max(halts.power, TIE * unit * robot.speed))
+        return max(choices, key=lambda halts: halts.energy)
 
 
 @dataclass(frozen=True)
@@ -108,7 +127,7 @@ class Schedule:
         times, overrun = [0.0] * len(fleet.robots), 0.0
         for trip in trips:
             robot = fleet.robots[trip.robot]
-            effort = fleet.length(problem, trip, offsets), fleet.dwell(trip)
+            effort = fleet.effort(problem, trip, offsets)
             energy += robot.spends(*effort)
             times[trip.robot] += robot.takes(*effort)
             overrun = max(overrun, _excess(robot.spends(*effort), fleet.budget(trip)))

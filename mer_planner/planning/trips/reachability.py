@@ -6,8 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mer_planner.model import InputError, Scenario
+from mer_planner.planning.halts import Halts
+from mer_planner.planning.limits import Stage
 from mer_planner.planning.problem import Problem
-from mer_planner.planning.trips.fitting import shortest
+from mer_planner.planning.trips.fitting import TripPlacer
 from mer_planner.planning.trips.fleet import ROUNDING, Fleet, Trip
 
 Reachable = NDArray[np.bool_]
@@ -28,13 +30,15 @@ def reachability(scenario: Scenario, problem: Problem, fleet: Fleet) -> Reachabl
     points, spare = problem.positions + problem.nearest, np.full(len(problem), -math.inf)
     for kind in kinds:
         robot, (start, end) = fleet.robots[kind.robot], fleet.ends(kind)
-        needed, budget = robot.spends(math.dist(start, end), 0), fleet.budget(kind)
+        needed, budget = robot.spends(*fleet.effort(problem, kind, points)), fleet.budget(kind)
         if needed > budget * (1 + ROUNDING):
             raise InputError(
                 f"{robot.title} cannot get from its start to its end: {_shortfall(needed, budget)}"
             )
-        lengths = np.linalg.norm(points - start, axis=1) + np.linalg.norm(points - end, axis=1)
-        left = budget - robot.spends(lengths, fleet.dwells)
+        out, back = np.linalg.norm(points - start, axis=1), np.linalg.norm(points - end, axis=1)
+        halts = Halts.of(robot)
+        idle = fleet.dwells + halts.stop_time + halts.lost(out) + halts.lost(back)
+        left = budget - robot.spends(out + back, idle)
         reachable[kind.robot] |= left >= 0
         spare = np.maximum(spare, left)
     # The others may yet be served from the edge of their sets. The farthest is named first.
@@ -48,8 +52,8 @@ def _robot_that_fits(scenario: Scenario, problem: Problem, fleet: Fleet, trips: 
     """Return the robot of a trip that fits. All of them are to the same sensor."""
     shortfalls = []
     for trip in trips:
-        part, robot = fleet.part(problem, trip), fleet.robots[trip.robot]
-        needed = robot.spends(part.length(np.arange(1), shortest(part)), fleet.dwell(trip))
+        placer = TripPlacer(problem, fleet, trip, Stage(), problem.shared(problem.nearest))
+        needed, robot = placer.joules(placer.least()), fleet.robots[trip.robot]
         if needed <= fleet.budget(trip) * (1 + ROUNDING):
             return trip.robot
         shortfalls.append((needed - fleet.budget(trip), needed, fleet.budget(trip), robot.title))

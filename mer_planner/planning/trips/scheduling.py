@@ -8,15 +8,16 @@ from functools import partial
 import numpy as np
 
 from mer_planner.model import InputError, Scenario, Tour
+from mer_planner.planning.halts import Halts
 from mer_planner.planning.limits import Stage
 from mer_planner.planning.problem import Problem, energy_rates
-from mer_planner.planning.refined import improved, three_steps
+from mer_planner.planning.refined import first_route, improved
 from mer_planner.planning.search.parallel import LONG_TOUR, anneal_in_parallel, expected_trials
 from mer_planner.planning.search.sensor_table import sensor_table
 from mer_planner.planning.solution import Solution, lay_out
 from mer_planner.planning.threads import run_in_threads, thread_count
 from mer_planner.planning.trips.fitting import fitted
-from mer_planner.planning.trips.fleet import Fleet, Schedule, Trip
+from mer_planner.planning.trips.fleet import Draft, Fleet, Schedule, Trip
 from mer_planner.planning.trips.reachability import reachability
 from mer_planner.planning.trips.searcher import FleetSearcher, GiantTour
 from mer_planner.planning.trips.splitting import splits
@@ -25,41 +26,47 @@ from mer_planner.planning.trips.splitting import splits
 _TIME_TOLERANCE = 1e-3
 # The shares of the limits that each stage leaves for those after it.
 _AFTER_TOUR, _AFTER_LONG_TOUR, _AFTER_SHORT_RUNS, _AFTER_TIME = 0.9, 0.4, 0.4, 0.2
+_AFTER_SHARING = 0.75  # where stops cost, the first tour must also find which sensors share them
 _TRIALS_PER_RUN, _MOST_RUNS = 80, 4  # a short run for so many trials a sensor
 
 
 def schedule(scenario: Scenario, problem: Problem, seed: int, stage: Stage) -> Schedule:
     """Find trips that fit their batteries and serve the objective."""
     fleet, progress = Fleet.of(scenario, problem), stage.progress
-    problem = replace(problem, energy_per_meter=_unit(fleet))
+    unit = _unit(fleet)
+    problem = replace(problem, energy_per_meter=unit, halts=fleet.halts(unit))
     if baseless := [robot for robot in fleet.robots if robot.start is None]:
-        return _without_base(problem, fleet, baseless[0].title, seed, stage)
+        found = _without_base(problem, fleet, baseless[0].title, seed, stage)
+        return _merged(problem, fleet, found, stage)
     reachable = reachability(scenario, problem, fleet)
     # When time comes first, what the sensors spend does not count until the time is known.
     first = problem.motion_only(problem.energy_per_meter) if fleet.minimises_time else problem
     is_long = len(problem) > LONG_TOUR
-    touring = stage.leaving(_AFTER_LONG_TOUR if is_long else _AFTER_TOUR)
+    after = _AFTER_SHARING if problem.stops_cost else _AFTER_TOUR
+    touring = stage.leaving(_AFTER_LONG_TOUR if is_long else after)
     with progress.unreported():  # one tour is not yet a valid route
-        tour = three_steps(first, seed, touring)
-        tour = improved(first, tour, seed, touring) if is_long else tour
+        tour = first_route(first, seed, touring)
+        tour = improved(first, tour, seed, touring) if is_long or problem.stops_cost else tour
 
     runs = int(np.clip(expected_trials(stage) / len(problem) / _TRIALS_PER_RUN, 1, _MOST_RUNS))
     began = progress.elapsed
     starts = _ranked(first, fleet, splits(first, fleet, tour, reachable, 2 * runs), stage)
     progress.finishing_time += (progress.elapsed - began) / runs  # for fitting the outcome
     if len(fleet.robots) == len(starts[0].trips) == 1 and not starts[0].overrun:
-        return _single_trip(problem, fleet, starts[0], seed, stage)
+        return _merged(problem, fleet, _single_trip(problem, fleet, starts[0], seed, stage), stage)
     if fleet.minimises_time:
         soonest, stage = _multi_start(first, fleet, starts, runs, seed, stage.leaving(_AFTER_TIME))
         deadline, stage = soonest.duration * (1 + _TIME_TOLERANCE), stage.rest()
         fleet = replace(fleet, minimises_time=False, deadline=deadline)
-        starts, runs = [fitted(problem, fleet, soonest.trips, stage)], 1
+        problem = replace(problem, halts=fleet.halts(unit))
+        starts, runs = _ranked(problem, fleet, [(soonest.trips, soonest.offsets)], stage), 1
     best, _ = _multi_start(problem, fleet, starts, runs, seed, stage)
     if best.overrun:
         raise InputError(
             "found no trips that fit: some sensors can be served only on the way from the start, "
             "and there is not enough charge for all of them"
         )
+    best = _merged(problem, fleet, best, stage)
     return best if math.isfinite(fleet.deadline) else _balanced(problem, fleet, best)
 
 
@@ -77,16 +84,39 @@ def tours_of(scenario: Scenario, problem: Problem, found: Schedule) -> list[Tour
 def _unit(fleet: Fleet) -> float:
     """Choose the joules of a metre in which the search counts: the cheapest robot's, if not 0."""
     costs = [energy_rates(robot)[0] for robot in fleet.robots]
-    return max(min(costs), 1e-3 * max(costs)) or 1.0
+    halting = max(Halts.of(robot).energy for robot in fleet.robots)
+    return max(min(costs), 1e-3 * max(costs)) or 1e-4 * halting or 1.0
 
 
 def _ranked(
-    problem: Problem, fleet: Fleet, choices: Iterable[Sequence[Trip]], stage: Stage
+    problem: Problem, fleet: Fleet, choices: Iterable[Draft], stage: Stage
 ) -> list[Schedule]:
     """Fit each choice of trips, and sort them with the best first."""
-    distinct = {tuple((t.robot, t.order.tobytes()) for t in trips): trips for trips in choices}
-    jobs = [partial(fitted, problem, fleet, trips, stage) for trips in distinct.values()]
-    return sorted(run_in_threads(jobs, stage), key=fleet.rank)
+    jobs = {}
+    for trips, offsets in choices:
+        shared = problem.shared(offsets)
+        key = *((t.robot, t.order.tobytes()) for t in trips), shared is None or shared.tobytes()
+        jobs[key] = partial(fitted, problem, fleet, trips, stage, shared)
+    return sorted(run_in_threads(list(jobs.values()), stage), key=fleet.rank)
+
+
+def _merged(problem: Problem, fleet: Fleet, found: Schedule, stage: Stage) -> Schedule:
+    """Make one stop of several on each trip, as `Solution.merged` does, within the limits."""
+    for joins_close in (True, False):
+        offsets, trips = found.offsets.copy(), []
+        for trip in found.trips:
+            order = np.arange(len(trip.order))
+            if len(order):
+                own = Solution(order, offsets[trip.order])
+                own = own.merged(fleet.part(problem, trip), joins_close=joins_close)
+                order, offsets[trip.order] = own.order, own.offsets
+            trips.append(trip._replace(order=trip.order[order]))
+        merged = Schedule.of(problem, fleet, trips, offsets)
+        if merged.overrun:  # joining close stops may add a few millimetres
+            merged = fitted(problem, fleet, trips, stage, offsets)
+        if not merged.overrun:
+            return merged
+    return found
 
 
 def _multi_start(
@@ -115,7 +145,7 @@ def _searched(
     targets = np.concatenate([trip.order for trip in starts[0].trips])
     stage = replace(stage, limits=stage.limits._replace(stops_early=False))
     searchers = anneal_in_parallel(makers, targets, 1.0, seed, stage)
-    outcomes = (trips for searcher in searchers for trips in searcher.outcomes())
+    outcomes = (draft for searcher in searchers for draft in searcher.outcomes())
     return min(starts[0], *_ranked(problem, fleet, outcomes, stage), key=fleet.rank)
 
 
@@ -125,22 +155,25 @@ def _single_trip(
     """One charge will do. The plain search is the quicker, unless the battery is in its way."""
     (trip,) = start.trips
     free = replace(fleet, robots=[replace(fleet.robots[0], battery=None, reserve=0, charge=None)])
-    if fitted(problem, free, start.trips, stage).energy < start.energy:
+    if fitted(
+        problem, free, start.trips, stage, problem.shared(start.offsets)
+    ).energy < start.energy * (1 - 1e-9):
         return _searched(problem, fleet, [start], seed, stage)
-    order = improved(problem, Solution(trip.order, start.offsets), seed, stage).order
-    found = fitted(problem, fleet, [trip._replace(order=order)], stage)
+    tour = improved(problem, Solution(trip.order, start.offsets), seed, stage)
+    trips = [trip._replace(order=tour.order)]
+    found = fitted(problem, fleet, trips, stage, problem.shared(tour.offsets))
     return min(start, found, key=fleet.rank)
 
 
 def _without_base(problem: Problem, fleet: Fleet, title: str, seed: int, stage: Stage) -> Schedule:
     if len(fleet.robots) > 1:
         raise InputError(f"{title}: start is missing; each robot of a fleet needs a base (--start)")
-    order = improved(problem, three_steps(problem, seed, stage), seed, stage).order
-    trip = Trip(0, order, fleet.has_initial_trip(0))
-    found = fitted(problem, fleet, [trip], stage)
+    tour = improved(problem, first_route(problem, seed, stage), seed, stage)
+    trip = Trip(0, tour.order, fleet.has_initial_trip(0))
+    found = fitted(problem, fleet, [trip], stage, problem.shared(tour.offsets))
     if found.overrun:
-        length = fleet.length(problem, trip, found.offsets)
-        needed, allowed = fleet.robots[0].spends(length, fleet.dwell(trip)), fleet.budget(trip)
+        effort = fleet.effort(problem, trip, found.offsets)
+        needed, allowed = fleet.robots[0].spends(*effort), fleet.budget(trip)
         raise InputError(
             f"{title}: one tour takes {needed:g} J, which is {needed - allowed:g} J more than the "
             "battery allows; for several trips, give it a base (--start)"
@@ -154,7 +187,7 @@ def _balanced(problem: Problem, fleet: Fleet, best: Schedule) -> Schedule:
     busy, trips = [0.0] * len(kinds), []
 
     def seconds(trip: Trip) -> float:
-        return kinds[trip.robot].takes(fleet.length(problem, trip, best.offsets), fleet.dwell(trip))
+        return kinds[trip.robot].takes(*fleet.effort(problem, trip, best.offsets))
 
     for trip in sorted(best.trips, key=lambda trip: (not trip.is_initial, -seconds(trip))):
         alike = [robot for robot, kind in enumerate(kinds) if kind == kinds[trip.robot]]

@@ -8,6 +8,7 @@ from statistics import median
 import numpy as np
 
 from mer_planner.model.bounds import Indices
+from mer_planner.planning.halts import Halts
 from mer_planner.planning.limits import Progress, Stage
 from mer_planner.planning.problem import Problem, energy_rates
 from mer_planner.planning.random import Rng
@@ -16,7 +17,7 @@ from mer_planner.planning.search.searcher import Searcher, ring_of
 from mer_planner.planning.search.sensor_table import SensorTable
 from mer_planner.planning.search.tour import KEPT
 from mer_planner.planning.solution import Solution
-from mer_planner.planning.trips.fleet import ROUNDING, Fleet, Schedule, Trip
+from mer_planner.planning.trips.fleet import ROUNDING, TIE, Draft, Fleet, Schedule, Trip
 
 # The penalty rises after a batch that ends in overrun, and otherwise falls. So the search stays
 # near the limits, where the best schedules are.
@@ -67,6 +68,7 @@ class GiantTour:
             per_second / drain,
             robot.takes(self.speed, 0),
             robot.takes(0, self.speed),
+            *Halts.of(robot)[:3],
         ]
 
     def trips(self, ring: Indices) -> list[Trip]:
@@ -122,15 +124,22 @@ class FleetSearcher(Searcher):
         state[trip_costs.PENALTY] = _FIRST_PENALTY
         state[trip_costs.DEADLINE] = fleet.deadline * giant.speed
         state[trip_costs.MAKESPAN_WEIGHT] = _MAKESPAN_WEIGHT * robots * fleet.minimises_time
+        least_idle = min(energy_rates(robot)[1] for robot in fleet.robots)
+        price = max(least_idle / giant.problem.energy_per_meter, TIE * giant.speed * timed)
+        state[trip_costs.HALT_PRICE] = giant.speed if fleet.minimises_time else price
 
     @property
     def iterations_per_trial(self) -> float:
         """An estimate, with the measuring of trips."""
         return super().iterations_per_trial + len(self._problem) // anneal.MEASURED_PER_ITERATION
 
-    def outcomes(self) -> list[list[Trip]]:
+    def outcomes(self) -> list[Draft]:
         """Return the best trips, and the last. Step 2 may yet make those fit."""
-        return [self._giant.trips(ring_of(tour)) for tour in (self._best, self._tour)]
+        positions = self._problem.positions
+        return [
+            (self._giant.trips(ring_of(tour)), tour.points[: len(positions), :3] - positions)
+            for tour in (self._best, self._tour)
+        ]
 
     def _is_new_best(self, progress: Progress) -> bool:
         state = self._costs.state

@@ -1,0 +1,307 @@
+"""Repair where stops cost something, so that a sensor is covered by a stop and not by a leg.
+
+An unserved sensor joins a stop nearby, which may move to meet it, or gets a new one.
+"""
+
+import math
+
+from mer_planner.model.values import Point
+from mer_planner.planning.jit import compiled, inlined
+from mer_planner.planning.problem import THINNEST
+from mer_planner.planning.random import Rng, uniform
+from mer_planner.planning.search import group, stop, trip_costs
+from mer_planner.planning.search.repair import (
+    MOST_PROPAGATIONS,
+    SKIP_PROBABILITY,
+    add_waiting,
+    nearby_count,
+    nearby_vertex,
+)
+from mer_planner.planning.search.sensor_table import (
+    MAX_OFFSET,
+    MIN_ENERGY,
+    NEAREST,
+    REACH,
+    WEIGHT,
+    SensorTable,
+)
+from mer_planner.planning.search.tour import (
+    CHANGE,
+    FIRST_COVERED,
+    NEXT,
+    NONE,
+    PARENT,
+    PREVIOUS,
+    QUEUED,
+    QUEUED_COUNT,
+    SAVED_COUNT,
+    SCAN,
+    SEEN,
+    SPENT,
+    TOUCHED_COUNT,
+    LinkedTour,
+    enlist,
+    enqueue,
+    insert,
+    is_driven,
+    is_end,
+    is_vertex,
+    move,
+    ramp_share,
+    serve,
+    touch,
+    vertex_near,
+)
+from mer_planner.planning.search.trip_costs import KEPT_EXTRA, TripCosts, has_trips, measure_trips
+from mer_planner.planning.vectors import add, distance, dot, load, load_at, norm, subtract
+
+# A way to serve a sensor: its cost, the metres and the halting that it adds, and the stop's point.
+Option = tuple[float, float, float, Point]
+
+
+@compiled
+def repair_shared(
+    table: SensorTable,
+    tour: LinkedTour,
+    costs: TripCosts,
+    rng: Rng,
+    threshold: float,
+    min_gain: float,
+) -> bool:
+    """Serve every sensor for a change in energy below `threshold`, or give up."""
+    waiting = _list_unserved(table, tour, rng)
+    _relocate(table, tour, costs, min_gain)
+    extra = measure_trips(costs, tour) - costs.state[KEPT_EXTRA] if has_trips(costs) else 0.0
+    for entry in range(waiting if len(costs.dwells) and extra < math.inf else 0):
+        sensor = tour.waiting[entry]
+        trip_costs.add_to_trip(costs, vertex_near(tour, sensor), 0.0, -costs.dwells[sensor])
+    # Sensors that a stop covers as it is come last: they would only keep it from moving.
+    for is_last in (False, True):
+        count, waiting = waiting, 0
+        for entry in range(count):
+            if tour.energy[CHANGE] + extra >= threshold:
+                return False
+            sensor = tour.waiting[entry]
+            vertex = _covering_stop(table, tour, costs, sensor)
+            if vertex == NONE:
+                _serve_cheapest(table, tour, costs, rng, sensor)
+            elif is_last:
+                _join(table, tour, sensor, vertex)
+                if len(costs.dwells):
+                    trip_costs.add_to_trip(costs, vertex, 0.0, costs.dwells[sensor])
+            else:
+                tour.waiting[waiting] = sensor
+                waiting += 1
+    _relocate(table, tour, costs, min_gain)
+    extra = measure_trips(costs, tour) - costs.state[KEPT_EXTRA] if has_trips(costs) else 0.0
+    return bool(tour.energy[CHANGE] + extra < threshold)
+
+
+@compiled
+def _list_unserved(table: SensorTable, tour: LinkedTour, rng: Rng) -> int:
+    """Sort the sensors of removed stops, and some of touched ones, into `waiting`. Count them."""
+    released = max(2 * uniform(rng) - 1, 0.0)
+    # They come in a random order, or in a sweep, which packs the stops closely.
+    angle, is_sweep = 2 * math.pi * uniform(rng), uniform(rng) < 0.5
+    heading = (math.cos(angle), math.sin(angle), 0.0)
+    for entry in range(tour.counts[TOUCHED_COUNT]):
+        tour.links[tour.touched[entry], FIRST_COVERED] = NONE
+    count = 0
+    for entry in range(tour.counts[SAVED_COUNT]):
+        sensor = tour.saved[entry]
+        parent = tour.links[sensor, PARENT]
+        if parent == sensor:
+            continue
+        has_stop = parent == tour.saved_links[entry, PARENT] and is_vertex(tour, parent)
+        if has_stop and uniform(rng) >= released:
+            enlist(tour, sensor, parent)
+            continue
+        serve(tour, sensor, parent, load(tour.points, sensor), table.values[sensor, MIN_ENERGY])
+        if has_stop:
+            enqueue(tour, parent)
+        key = dot(load(table.values, sensor), heading) if is_sweep else uniform(rng)
+        add_waiting(tour, count, sensor, key)
+        count += 1
+    return count
+
+
+@compiled
+def _covering_stop(table: SensorTable, tour: LinkedTour, costs: TripCosts, sensor: int) -> int:
+    """Find a stop nearby that serves a sensor at no cost, or return NONE."""
+    if table.values[sensor, WEIGHT] > 0:
+        return NONE
+    dwell = trip_costs.dwell_of(costs, sensor)
+    for entry in range(nearby_count(table, tour)):
+        vertex = nearby_vertex(table, tour, costs, sensor, entry)
+        if (
+            not is_end(tour, vertex)
+            and group.excess(table, sensor, load(tour.points, vertex))[1] <= THINNEST
+            and (dwell == 0 or trip_costs.added_cost(costs, vertex, 0.0, dwell) == 0)
+        ):
+            return vertex
+    return NONE
+
+
+@compiled
+def _serve_cheapest(
+    table: SensorTable, tour: LinkedTour, costs: TripCosts, rng: Rng, sensor: int
+) -> None:
+    """Let a sensor join a stop nearby, or give it a new one, whichever costs least."""
+    best, best_vertex, joins = (math.inf, 0.0, 0.0, (0.0, 0.0, 0.0)), NONE, False
+    nearby = nearby_count(table, tour)
+    for is_join in (True, False):
+        tour.counts[SCAN] += 1
+        for entry in range(nearby + (0 if is_join else len(costs.spare))):
+            near = nearby_vertex(table, tour, costs, sensor, entry)
+            for side in range(1 if is_join else 2):
+                vertex = tour.links[near, PREVIOUS] if side else near
+                if tour.links[vertex, SEEN] == tour.counts[SCAN]:
+                    continue
+                tour.links[vertex, SEEN] = tour.counts[SCAN]
+                if is_join and not is_end(tour, vertex):
+                    option = _joining(table, tour, costs, sensor, vertex)
+                elif not is_join and is_driven(tour, vertex):
+                    option = _inserting(table, tour, costs, sensor, vertex, best[0])
+                else:
+                    continue
+                is_first = best_vertex == NONE and not is_join
+                if is_first or (option[0] < best[0] and uniform(rng) > SKIP_PROBABILITY):
+                    best, best_vertex, joins = option, vertex, is_join
+        if best[0] < table.values[sensor, MIN_ENERGY] + trip_costs.least_stop_cost(costs, tour):
+            break
+    _, length, halting, point = best
+    if joins:
+        _move(table, tour, best_vertex, point)
+        _join(table, tour, sensor, best_vertex)
+    else:
+        insert(tour, sensor, best_vertex, point, group.spent_at(table, sensor, point))
+    if has_trips(costs):
+        costs.trip_of[sensor] = costs.trip_of[best_vertex]
+        trip_costs.add_to_trip(costs, sensor, length, halting + trip_costs.dwell_of(costs, sensor))
+
+
+@inlined
+def _way(tour: LinkedTour, vertex: int, point: Point) -> tuple[Point, Point, Point]:
+    before, after = tour.links[vertex, PREVIOUS], tour.links[vertex, NEXT]
+    return load(tour.points, before), point, load(tour.points, after)
+
+
+@inlined
+def _legs(way: tuple[Point, Point, Point], run: float, ramp: float) -> tuple[float, float]:
+    """Return the metres of two legs, and what speeding up and braking on them takes."""
+    first, second = distance(way[0], way[1]), distance(way[1], way[2])
+    return first + second, run * (ramp_share(first, ramp) + ramp_share(second, ramp))
+
+
+@compiled
+def _joining(
+    table: SensorTable, tour: LinkedTour, costs: TripCosts, sensor: int, vertex: int
+) -> Option:
+    """Price serving a sensor at a stop, which moves as far as it must."""
+    old, origin = load(tour.points, vertex), load(table.values, sensor)
+    spent, member = 0.0, vertex
+    while member != NONE:
+        reach = table.values[sensor, REACH] + table.values[member, REACH] + 2 * THINNEST
+        apart = subtract(origin, load(table.values, member))
+        if dot(apart, apart) > reach * reach:
+            return math.inf, 0.0, 0.0, old
+        spent += tour.points[member, SPENT]
+        member = group.next_member(tour, vertex, NONE, member)
+    limit = 2 * table.values[vertex, REACH]
+    is_found, point = group.project(table, tour, vertex, sensor, old, limit)
+    if not is_found:
+        return math.inf, 0.0, 0.0, old
+    new_spent = 0.0
+    if spent > 0 or table.values[sensor, WEIGHT] > 0 or table.values[vertex, WEIGHT] > 0:
+        prices, way = trip_costs.leg_prices(costs, tour, vertex), _way(tour, vertex, point)
+        _, new_spent, point = group.improve(table, tour, vertex, sensor, way, prices)
+    _, run, ramp = trip_costs.halts_at(costs, tour, vertex)
+    length, halting = _legs(_way(tour, vertex, point), run, ramp)
+    old_length, old_halting = _legs(_way(tour, vertex, old), run, ramp)
+    length, halting = length - old_length, halting - old_halting
+    cost = trip_costs.serving_cost(costs, sensor, vertex, length, halting)
+    return cost + new_spent - spent, length, halting, point
+
+
+@compiled
+def _inserting(
+    table: SensorTable, tour: LinkedTour, costs: TripCosts, sensor: int, vertex: int, least: float
+) -> Option:
+    """Price a new stop on the leg that leaves a vertex, unless it is surely above `least`."""
+    before, after = load(tour.points, vertex), load(tour.points, tour.links[vertex, NEXT])
+    origin, direct = load(table.values, sensor), distance(before, after)
+    nearest = stop.closest_point(subtract(before, origin), subtract(after, origin))[1]
+    beyond = max(norm(nearest) - table.values[sensor, MAX_OFFSET], 0.0)
+    point = add(origin, load_at(table.values, sensor, NEAREST))
+    shortest = math.sqrt(direct * direct + 4 * beyond * beyond) - direct
+    if shortest + trip_costs.least_stop_cost(costs, tour) > least:
+        return math.inf, 0.0, 0.0, point
+    guess = add(origin, stop.guess(table, sensor, nearest))
+    is_found, guess = group.project(table, tour, NONE, sensor, guess, table.values[sensor, REACH])
+    point = guess if is_found else point
+    stop_time, run, ramp = trip_costs.halts_at(costs, tour, vertex)
+    length, halting = _legs((before, point, after), run, ramp)
+    length, halting = length - direct, halting + stop_time - run * ramp_share(direct, ramp)
+    cost = trip_costs.serving_cost(costs, sensor, vertex, length, halting)
+    return cost + group.spent_at(table, sensor, point), length, halting, point
+
+
+@compiled
+def _join(table: SensorTable, tour: LinkedTour, sensor: int, vertex: int) -> None:
+    point = load(tour.points, vertex)
+    touch(tour, vertex)
+    serve(tour, sensor, vertex, point, group.spent_at(table, sensor, point))
+    enlist(tour, sensor, vertex)
+
+
+@compiled
+def _move(table: SensorTable, tour: LinkedTour, vertex: int, point: Point) -> None:
+    """Move a stop with all its sensors, and note that it may have a better place still."""
+    move(tour, vertex, point, group.spent_at(table, vertex, point))
+    member = tour.links[vertex, FIRST_COVERED]
+    while member != NONE:
+        serve(tour, member, vertex, point, group.spent_at(table, member, point))
+        member = group.next_member(tour, vertex, NONE, member)
+    enqueue(tour, vertex)
+
+
+@compiled
+def _relocate(table: SensorTable, tour: LinkedTour, costs: TripCosts, min_gain: float) -> None:
+    """Move the queued stops to better places, while that gains more than `min_gain`."""
+    propagations = 0
+    while tour.counts[QUEUED_COUNT] > 0:
+        tour.counts[QUEUED_COUNT] -= 1
+        vertex = tour.queue[tour.counts[QUEUED_COUNT]]
+        gain, point = 0.0, load(tour.points, vertex)
+        if is_vertex(tour, vertex):
+            gain, point = _better_place(table, tour, costs, vertex)
+        if gain > 0.1 * min_gain:
+            _move(table, tour, vertex, point)
+        tour.links[vertex, QUEUED] = NONE
+        if gain > min_gain and propagations < MOST_PROPAGATIONS:
+            propagations += 1
+            enqueue(tour, tour.links[vertex, PREVIOUS])
+            enqueue(tour, tour.links[vertex, NEXT])
+
+
+@inlined
+def _better_place(
+    table: SensorTable, tour: LinkedTour, costs: TripCosts, vertex: int
+) -> tuple[float, Point]:
+    """Return what moving a stop gains, and where to."""
+    way = _way(tour, vertex, load(tour.points, vertex))
+    prices = trip_costs.leg_prices(costs, tour, vertex)
+    gain, _, point = group.improve(table, tour, vertex, NONE, way, prices)
+    # A run to or from a base loses less time if it is very short, and no small step shows that.
+    for node in (tour.links[vertex, PREVIOUS], tour.links[vertex, NEXT]):
+        if not is_end(tour, node):
+            continue
+        x, y, z = load(tour.points, node)
+        base = (x, y, z if table.z_scale else point[2])
+        is_found, near = group.project(table, tour, vertex, NONE, base, prices[2])
+        if is_found:
+            saving = group.assess(table, tour, vertex, NONE, way, prices)[0]
+            saving -= group.assess(table, tour, vertex, NONE, _way(tour, vertex, near), prices)[0]
+            if saving >= gain:
+                gain, point = saving, near
+    return gain, point
