@@ -41,12 +41,13 @@ def first_route(problem: Problem, seed: int, stage: Stage) -> Solution:
     share = 0.9 * math.exp(
         -problem.halts.energy / problem.energy_per_meter / spacing / _SMALL_HALTS
     )
-    is_plain = (problem.offset_scales < _SMALL_GAIN * spacing).all()  # few stops can be shared
+    # Where few stops can be shared, this is almost a plain travelling salesman problem.
+    is_plain = (problem.offset_scales < _SMALL_GAIN * spacing).all()
     early = stage.leaving(0.1 if is_plain else 1 - max(share, 0.1))
     with progress.unreported():
         start = three_steps(free, seed, early)
         start = improved(free, start, seed, early) if share > 0.1 else start
-    return start.merged(problem)
+    return start.merged(problem).placed_anew(problem)
 
 
 def improved(

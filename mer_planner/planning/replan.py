@@ -11,10 +11,11 @@ from mer_planner.model.bounds import Indices
 from mer_planner.model.sets.base import TOLERANCE
 from mer_planner.planning.halts import Halts
 from mer_planner.planning.problem import Problem
-from mer_planner.planning.solution import Solution
+from mer_planner.planning.solution import SLACK, Solution
 
 _MOST_CHANGED = 0.25  # share of the sensors; beyond it a fresh plan is better
 _MOVED, _BENT = 0.2, 1e-4  # of the offset scale
+_SAME = 1e-7  # relative difference in energy
 _AROUND_A_CHANGE = 12  # sensors
 
 
@@ -42,8 +43,9 @@ def carry_over(
             scenario.sensors, np.linalg.norm(offsets, axis=1).tolist(), strict=True
         )
     ]
-    slack = TOLERANCE / 10 if problem.stops_cost else TOLERANCE  # a shared stop may stay as it is
-    kept = (places >= 0) & spends_the_same & (problem.regions.excess(offsets) <= slack)
+    excess = problem.regions.excess(offsets)
+    slack = SLACK if problem.stops_cost else TOLERANCE  # a shared stop may stay just as it is
+    kept = (places >= 0) & spends_the_same & (excess <= slack)
     kept &= (low - TOLERANCE <= points[:, 2]) & (points[:, 2] <= high + TOLERANCE)
     if (~kept).sum() > _MOST_CHANGED * len(problem):
         return None
@@ -58,7 +60,11 @@ def carry_over(
     if (ends := scenario.robot.endpoints) and ends[0] != previous.stops[0].position:
         changes += [ends[0], previous.stops[0].position]
     order = np.argsort(places, kind="stable")
-    placed = Solution(order, offsets).placed_anew(problem)
+    old = Solution(order, offsets)
+    placed = old.placed_anew(problem)
+    is_unchanged = not changes and excess.max() <= SLACK
+    if is_unchanged and old.energy(problem) <= placed.energy(problem) * (1 + _SAME):
+        return old, order[:0]  # step 2 would only slide the stops that cost nothing to move
     # A set that has grown still holds its old stop. It shows when the stop is placed anew.
     has_moved = np.linalg.norm(placed.offsets - offsets, axis=1) > _MOVED * problem.offset_scales
     changes += [*points[has_moved & ((problem.coefficients > 0) | _bends(problem, placed))]]

@@ -20,7 +20,7 @@ from mer_planner.planning.vectors import distance, load, subtract
 
 # Solvers leave stops that should coincide up to this share of the offset scale apart.
 _SAME_PLACE = 1e-4
-_SLACK = TOLERANCE / 20
+SLACK = TOLERANCE / 20  # how far outside a region a shared stop may be
 
 
 @dataclass(frozen=True)
@@ -60,15 +60,16 @@ class Solution:
 
     def merged(self, problem: Problem, *, joins_close: bool = True) -> "Solution":
         """Make one stop of several where that costs nothing, or they are within a centimetre."""
-        trip = problem.part(self.order, problem.ends)
-        points = trip.positions + self.offsets[self.order]
+        sensors, points = self.order, problem.positions + self.offsets
+        sensors = sensors if len(problem.ends) else _after_longest_leg(sensors, points)
+        trip, points = problem.part(sensors, problem.ends), points[sensors]
         points = join_close_stops(trip, points) if joins_close else points
         order, points = share_along_route(trip, points)
         if joins_close and not trip.coefficients.all():  # sliding may have brought stops close
             points[order] = join_close_stops(trip.part(order, trip.ends), points[order])
         offsets = self.offsets.copy()
-        offsets[self.order] = points - trip.positions
-        return replace(self, order=self.order[order], offsets=offsets)
+        offsets[sensors] = points - trip.positions
+        return replace(self, order=sensors[order], offsets=offsets)
 
 
 def lay_out(
@@ -80,14 +81,14 @@ def lay_out(
         return Tour.through(Stop(point) for point in dict.fromkeys(endpoints))
     positions, table = scenario.positions[sensors], problem.regions.select(sensors)
     points = positions + trip.offsets[sensors]
-    nearby = _SAME_PLACE * problem.offset_scales[sensors] + _SLACK
+    nearby = _SAME_PLACE * problem.offset_scales[sensors] + SLACK
     if scenario.fixed_altitude is not None:
         points[:, 2] = scenario.fixed_altitude
     low, high = scenario.altitude_band
     for end, inwards in zip(endpoints or (), (order, order[::-1]), strict=False):
         is_near = np.linalg.norm(points - end, axis=1) <= nearby
         if is_near.any() and low <= end[2] <= high:
-            is_near &= table.excess(end - positions) <= _SLACK
+            is_near &= table.excess(end - positions) <= SLACK
             count = int(np.logical_and.accumulate(is_near[inwards]).sum())
             starts = np.r_[stop_starts(points[inwards]), len(order)]  # a shared stop stays whole
             points[inwards[: starts[starts <= count][-1]]] = end
@@ -137,7 +138,7 @@ def _share_stops(
         offset = subtract(shared, load(positions, sensor))
         if (
             distance(shared, load(points, sensor)) > nearby[sensor]
-            or worst_bound(rows, first[sensor], first[sensor + 1], offset)[1] > _SLACK
+            or worst_bound(rows, first[sensor], first[sensor + 1], offset)[1] > SLACK
         ):
             representative = sensor
         representatives[sensor] = representative

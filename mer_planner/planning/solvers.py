@@ -41,7 +41,9 @@ class Solver:
         # Loading counts against the time limit, but must leave most of it for the search.
         progress.started = max(progress.started, began - limits.seconds / 4)
         # Laying out the stops and checking them takes about as long as making the problem.
-        progress.finishing_time = 1.7 * (time.monotonic() - began)
+        # Merging the stops of sensors that transmit for free adds half as much again.
+        factor = 1.7 if problem.coefficients.all() else 2.5
+        progress.finishing_time = factor * (time.monotonic() - began)
         progress.fixed_energy, stage = _fixed_energy(scenario), Stage(limits, progress)
         if method == "refined" and (len(scenario.fleet) > 1 or scenario.robot.battery is not None):
             tours, reason = self._trips(problem, stage, previous)

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import replace
-from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -63,6 +62,11 @@ def test_sensors_share_a_stop_only_if_that_saves_more_than_they_spend(stop_time,
 def test_sensors_in_range_of_the_base_are_served_there():
     route = plan(Scenario(discs((30, 0), (0, 30), (500, 0)), DRONE))
     assert route.duration == pytest.approx(2 * 45 + 2 * 4 + 2 * 3, rel=1e-6)
+
+
+def test_a_stop_on_the_way_is_made_where_it_loses_least_time():
+    route = plan(Scenario(discs((60, 0)), replace(DRONE, end=(500, 0))))
+    assert route.stops[1].position == pytest.approx((10, 0, 0), abs=1e-3)
 
 
 def test_a_tour_without_a_base_may_be_a_single_stop():
@@ -177,6 +181,18 @@ def test_replanning_keeps_shared_stops_and_lets_a_new_sensor_join():
     assert after.duration <= before.duration * (1 + 1e-6)
 
 
+@pytest.mark.parametrize("robot", [DRONE, Robot(start=(0, 0))])
+def test_replanning_without_a_change_moves_no_stop(robot):
+    scenario = Scenario(scattered(60), robot)
+    before = plan(scenario, iteration_limit=1000)
+    after = plan(scenario, previous=before)
+    assert groups(after) == groups(before)
+    assert all(
+        math.dist(a.position, b.position) < 1e-9
+        for a, b in zip(before.stops, after.stops, strict=True)
+    )
+
+
 def test_replanning_starts_anew_when_stops_begin_to_cost():
     free = plan(Scenario(scattered(60), Robot(1, 10, start=(0, 0))), iteration_limit=500)
     scenario = Scenario(scattered(60), DRONE)
@@ -224,7 +240,7 @@ def test_the_search_prices_a_trip_as_its_own_robot_does():
     tour = lay_out(scenario, problem, Solution(np.arange(3), problem.nearest), robot.endpoints)
     effort, state = length_and_idle(robot, tour.stops), searcher._costs.state
     overrun = state[trip_costs.OVERRUN]
-    assert all(a.position != b.position for a, b in pairwise(tour.stops))
+    assert len(tour.stops) == 4
     assert start.energy == pytest.approx(robot.spends(*effort))
     assert searcher.energy + extra - state[trip_costs.PENALTY] * overrun == pytest.approx(
         start.energy
