@@ -75,7 +75,8 @@ def warm_up() -> None:
     """Load the solvers, and compile them if need be, so that the next plan starts at once."""
     from mer_planner.planning.precompile import load_kernels
 
-    load_kernels()
+    load_kernels(False)
+    load_kernels(True)
 
 
 def _solver(scenario: Scenario, seed: int) -> "Solver":

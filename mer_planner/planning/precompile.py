@@ -10,12 +10,14 @@ import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
 
 from mer_planner.model import random_scenario
 from mer_planner.planning.exact import branch_and_bound
+from mer_planner.planning.halts import Halts
 from mer_planner.planning.jit import cache_lacks
 from mer_planner.planning.jit_cache import install_cache
 from mer_planner.planning.limits import Limits, Stage
@@ -28,24 +30,28 @@ from mer_planner.planning.tsp.chained import chained_lin_kernighan
 
 
 @cache
-def load_kernels() -> None:
-    """Run each kernel once on a tiny network, so that none is loaded against a time limit."""
-    with _search_compiling_elsewhere():
+def load_kernels(stops_cost: bool) -> None:
+    """Run each kernel once on a tiny network, so that none is loaded against a time limit.
+
+    The search is compiled apart for stops that cost and for free ones. Most plans need only one.
+    """
+    with _search_compiling_elsewhere(stops_cost):
         scenario = random_scenario(4, density=0.2)
         problem = Problem.of(scenario)
         solution = Solution.placed(problem, chained_lin_kernighan(problem.positions, False, 0))
         lay_out(scenario, problem, solution.merged(problem.motion_only()), None)
         branch_and_bound(problem, solution, Stage())
-    load_search()
+    load_search(stops_cost)
 
 
-def load_search() -> None:
+def load_search(stops_cost: bool) -> None:
     """Run the kernels of the joint search, which are half of all there is to compile."""
     problem = Problem.of(random_scenario(4, density=0.2))
+    problem = replace(problem, halts=Halts(float(stops_cost), power=1.0))
     search(problem, Solution(np.arange(4), problem.nearest), 0, Stage(Limits(iterations=1)))
 
 
-def run_helper() -> None:
+def run_helper(stops_cost: bool = False) -> None:
     """Compile the search for another process, and end at once if that process does."""
 
     def watch() -> None:
@@ -53,15 +59,16 @@ def run_helper() -> None:
         os._exit(1)
 
     threading.Thread(target=watch, daemon=True).start()
-    load_search()
+    load_search(stops_cost)
 
 
 @contextmanager
-def _search_compiling_elsewhere() -> Iterator[None]:
+def _search_compiling_elsewhere(stops_cost: bool) -> Iterator[None]:
     """Have a second core fill the cache meanwhile. If that fails, the caller compiles it all."""
     helper = None
     if cache_lacks(anneal) and usable_cores() > 1:
-        command = [sys.executable, "-c", f"from {__spec__.name} import run_helper; run_helper()"]
+        program = f"from {__spec__.name} import run_helper; run_helper({stops_cost})"
+        command = [sys.executable, "-c", program]
         with suppress(OSError):
             helper = subprocess.Popen(command, stdin=subprocess.PIPE, stderr=subprocess.DEVNULL)
     try:
@@ -75,6 +82,7 @@ def _search_compiling_elsewhere() -> Iterator[None]:
 
 
 if __name__ == "__main__":
-    load_kernels()
+    load_kernels(False)
+    load_kernels(True)
     if "--install" in sys.argv:
         install_cache()

@@ -7,6 +7,7 @@ from dataclasses import replace
 from mer_planner.model import Route, Scenario, Tour
 from mer_planner.model.bounds import Indices
 from mer_planner.planning.exact import GAP, branch_and_bound
+from mer_planner.planning.halts import Halts
 from mer_planner.planning.limits import Limits, Progress, Stage
 from mer_planner.planning.precompile import load_kernels
 from mer_planner.planning.problem import Problem
@@ -35,7 +36,7 @@ class Solver:
         """Return the route that a method finds, not yet checked."""
         scenario, seed = self._scenario, self._seed
         if method not in PAPERS_METHODS:
-            load_kernels()
+            load_kernels(_stops_cost(scenario))
         began = time.monotonic()
         problem = Problem.of(scenario)
         # Loading counts against the time limit, but must leave most of it for the search.
@@ -111,6 +112,12 @@ class Solver:
         solution = branch_and_bound(problem, solution, Stage(Limits(seconds), progress))
         is_optimal = (solution.lower_bound or 0.0) >= solution.energy(problem) * (1 - GAP)
         return solution, "optimal" if is_optimal else _why(stage, "time_limit")
+
+
+def _stops_cost(scenario: Scenario) -> bool:
+    """Whether stops take energy, or time where that comes first."""
+    is_timed = len(scenario.fleet) > 1 and scenario.objective == "time"
+    return any(h.duration if is_timed else h.energy for h in map(Halts.of, scenario.fleet))
 
 
 def _fixed_energy(scenario: Scenario) -> float:

@@ -1,6 +1,7 @@
 """Ruin and repair under simulated annealing."""
 
 import math
+from typing import Literal
 
 from mer_planner.model.bounds import Indices
 from mer_planner.planning.jit import inlined, kernel
@@ -13,7 +14,6 @@ from mer_planner.planning.search.shared_repair import repair_shared
 from mer_planner.planning.search.tour import (
     NONE,
     SAVED_COUNT,
-    SHARES_STOPS,
     LinkedTour,
     begin,
     enqueue,
@@ -30,6 +30,9 @@ SENSORS_PER_ITERATION, MEASURED_PER_ITERATION = 64, 500
 _RECONNECTING = 0.6  # share of the trials
 _MIN_GAIN = 0.1  # of the temperature: smaller gains are not propagated from vertex to vertex
 
+# Whether the tour shares stops. None is a type of its own, so only the repair in use is compiled.
+Sharing = Literal[True] | None
+
 
 @kernel
 def anneal(
@@ -39,6 +42,7 @@ def anneal(
     rng: Rng,
     targets: Indices,
     temperature: float,
+    sharing: Sharing,
 ) -> tuple[int, int]:
     """Make a trial near each of `targets`, and keep it if it passes the Metropolis test.
 
@@ -56,7 +60,9 @@ def anneal(
             first, last, is_whole = reconnect(table, tour, rng, targets[trials])
         else:
             cut_strings(table, tour, rng, targets[trials])
-        if is_whole and _repair(table, tour, costs, rng, threshold, _MIN_GAIN * temperature):
+        if is_whole and _repair(
+            table, tour, costs, rng, threshold, _MIN_GAIN * temperature, sharing
+        ):
             keep(tour)
             state[trip_costs.KEPT_EXTRA] = state[trip_costs.EXTRA]
         else:
@@ -77,6 +83,7 @@ def simplify(
     rng: Rng,
     sensors: Indices,
     threshold: float,
+    sharing: Sharing,
 ) -> int:
     """Turn vertices that do not bend the tour into covered sensors, and move none.
 
@@ -87,11 +94,11 @@ def simplify(
     while iterations < len(sensors):
         begin(tour)
         sensor = sensors[trials]
-        if not tour.counts[SHARES_STOPS]:
+        if sharing is None:
             enqueue(tour, sensor)
         elif is_vertex(tour, sensor) and is_removable(tour, sensor):
             remove(tour, sensor, table.values[sensor, MIN_ENERGY])
-        if _repair(table, tour, costs, rng, threshold, math.inf):
+        if _repair(table, tour, costs, rng, threshold, math.inf, sharing):
             keep(tour)
         else:
             undo(tour)
@@ -107,10 +114,11 @@ def _repair(
     rng: Rng,
     threshold: float,
     min_gain: float,
+    sharing: Sharing,
 ) -> bool:
-    if tour.counts[SHARES_STOPS]:
-        return repair_shared(table, tour, costs, rng, threshold, min_gain)
-    return repair(table, tour, costs, rng, threshold, min_gain)
+    if sharing is None:
+        return repair(table, tour, costs, rng, threshold, min_gain)
+    return repair_shared(table, tour, costs, rng, threshold, min_gain)
 
 
 @inlined

@@ -46,6 +46,7 @@ class Searcher:
         spent = problem.transmission(offsets) / problem.energy_per_meter
         self._tour = new_tour(ring, points, spent, self._length + spent.sum())
         self._costs = new_trip_costs(np.empty((0, 10)), np.empty(0), 0, 0)  # a single tour
+        self._sharing: anneal.Sharing = True if problem.stops_cost else None
         self._stop_cost = problem.halts.energy / problem.energy_per_meter
         if problem.stops_cost:
             # Trips price the halts themselves, since their robots may differ.
@@ -62,7 +63,9 @@ class Searcher:
         rounding = 1e-6 * self._length / len(problem)
         while len(scattered) and not stage.is_over:
             sensors = scattered[:_ITERATIONS_PER_CALL]
-            tried = anneal.simplify(table, self._tour, self._costs, rng, sensors, rounding)
+            tried = anneal.simplify(
+                table, self._tour, self._costs, rng, sensors, rounding, self._sharing
+            )
             scattered = scattered[tried:]
         self._best = _copy(self._tour)
 
@@ -94,7 +97,9 @@ class Searcher:
             batch = min(_ITERATIONS_PER_CALL, phase.iterations - iterations, phase.iterations / 8)
             near = targets[(trials + np.arange(math.ceil(batch))) % len(targets)]
             temperature = hot * (cold / hot) ** done * self._mean_leg
-            made, cost = anneal.anneal(self._table, tour, self._costs, self._rng, near, temperature)
+            made, cost = anneal.anneal(
+                self._table, tour, self._costs, self._rng, near, temperature, self._sharing
+            )
             trials, iterations = trials + made, iterations + cost
             if keep_best and self._is_new_best(phase.stage.progress):
                 self._best = _copy(tour)
