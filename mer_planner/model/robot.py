@@ -126,15 +126,6 @@ class Robot:
         """Return the seconds for the same."""
         return length / self.speed + dwell
 
-    def range_on(self, energy: float, dwell: float) -> float:
-        """Return the metres at which `spends` reaches so many joules."""
-        spare = energy - self.spends(0, dwell)
-        return spare / self.energy_per_meter if self.energy_per_meter else math.inf
-
-    def range_in(self, seconds: float, dwell: float) -> float:
-        """Return the metres at which `takes` reaches so many seconds."""
-        return (seconds - self.takes(0, dwell)) * self.speed
-
 
 def _altitude(value: object) -> float | tuple[float, float]:
     if isinstance(value, str) or not isinstance(value, Iterable):

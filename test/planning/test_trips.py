@@ -143,7 +143,6 @@ def test_the_search_measures_a_trip_as_the_robot_does():
     assert cheap.spends(extra, 0) == pytest.approx(spent - cheap.spends(12, 4))
     assert robot.spends(overrun, 0) == pytest.approx(spent - robot.battery)
     assert makespan / giant.speed == pytest.approx(robot.takes(12, 4))
-    assert (robot.range_on(spent, 4), robot.range_in(19, 4)) == pytest.approx((12, 12))
 
 
 def best_by_enumeration(scenario):
