@@ -25,7 +25,7 @@ for file in sys.argv[1:]:
     description = runpy.run_path(file)["generate_launch_description"]()
     print(*(vars(each).get("executable", "") for each in LaunchContext({}).visit(description)))
 """
-# The whole solver takes half a minute to compile, so one small kernel stands in for it.
+# The whole solver takes a minute to compile, so one small kernel stands in for it.
 ONE_KERNEL = """
 def load_kernels():
     from mer_planner.planning.tsp.graph import _walk
