@@ -3,7 +3,7 @@
 cmake_minimum_required(VERSION 3.20)
 project(stand_ins)
 
-include(${CMAKE_CURRENT_LIST_DIR}/../../../../mer_msgs/ros_wheels.cmake)
+include(${CMAKE_CURRENT_LIST_DIR}/../../../mer_msgs/ros_wheels.cmake)
 foreach(package ament_cmake rosidl_default_generators action_msgs geometry_msgs)
   find_package(${package} REQUIRED)
 endforeach()
