@@ -12,8 +12,8 @@ from scipy.spatial import KDTree
 from trips import pyvrp_trips
 
 from mer_planner import Ball, Robot, Scenario, Sensor, plan
+from mer_planner.model.cores import usable_cores
 from mer_planner.planning import warm_up
-from mer_planner.planning.threads import usable_cores
 
 SIDE, LIMITS = 10_000.0, (16_000.0, 30_000.0)
 NEIGHBOURS = 100  # savings are listed for so many neighbours of each point

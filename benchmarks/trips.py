@@ -12,10 +12,10 @@ import pyvrp
 from measuring import mean, print_header, print_row
 
 from mer_planner import Robot, Route, Scenario, check_route, plan, random_scenario
+from mer_planner.model.cores import usable_cores
 from mer_planner.planning import warm_up
 from mer_planner.planning.limits import Stage
 from mer_planner.planning.problem import Problem
-from mer_planner.planning.threads import usable_cores
 from mer_planner.planning.trips.fitting import fitted
 from mer_planner.planning.trips.fleet import Fleet, Trip
 from mer_planner.planning.trips.scheduling import tours_of

@@ -16,6 +16,7 @@ from functools import cache
 import numpy as np
 
 from mer_planner.model import Scenario, Terrain, Zone, random_scenario
+from mer_planner.model.cores import usable_cores
 from mer_planner.model.jit import cache_lacks
 from mer_planner.model.jit.cache import install_cache
 from mer_planner.planning.exact import branch_and_bound
@@ -26,7 +27,6 @@ from mer_planner.planning.problem import Problem
 from mer_planner.planning.search.anneal import anneal
 from mer_planner.planning.search.parallel import search
 from mer_planner.planning.solution import Solution, lay_out
-from mer_planner.planning.threads import usable_cores
 from mer_planner.planning.tsp.chained import chained_lin_kernighan
 
 

@@ -1,29 +1,16 @@
 """How many threads search, and how they are run."""
 
 import math
-import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
-from pathlib import Path
 from typing import TypeVar
 
+from mer_planner.model.cores import usable_cores
 from mer_planner.planning.limits import POLL_INTERVAL, Stage
 
 Result = TypeVar("Result")
 
 _REPEATABLE_THREADS = 2
-_CPU_QUOTA = Path("/sys/fs/cgroup/cpu.max")
-
-
-def usable_cores() -> int:
-    """Count the cores that this process may run on, within its container's quota."""
-    has_affinity = hasattr(os, "sched_getaffinity")
-    cores = len(os.sched_getaffinity(0)) if has_affinity else os.cpu_count() or 1
-    try:
-        quota, period = map(int, _CPU_QUOTA.read_text().split())
-    except (OSError, ValueError):  # there is no such file, or its quota is "max"
-        return cores
-    return min(cores, math.ceil(quota / period))
 
 
 def thread_count(stage: Stage) -> int:

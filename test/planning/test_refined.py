@@ -11,13 +11,13 @@ import pytest
 from numba.core import event
 
 from mer_planner import Ball, Radio, Robot, Scenario, Sensor, plan, random_scenario
+from mer_planner.model.cores import usable_cores
 from mer_planner.planning import METHODS, warm_up
 from mer_planner.planning.limits import Limits, Phase, Stage
 from mer_planner.planning.problem import Problem
 from mer_planner.planning.random import new_rng
 from mer_planner.planning.search.searcher import TourSearcher
 from mer_planner.planning.search.sensor_table import sensor_table
-from mer_planner.planning.threads import usable_cores
 from mer_planner.planning.three_step import three_step, tsp_order
 
 pytestmark = pytest.mark.usefixtures("without_elkai")
@@ -163,7 +163,7 @@ def test_clusters_of_coincident_sensors_do_not_stall_it():
 @pytest.mark.parametrize(("quota", "cores"), [("150000 100000", 2), ("max 100000", 64)])
 def test_it_takes_no_more_cores_than_its_container_has(monkeypatch, tmp_path, quota, cores):
     (tmp_path / "cpu.max").write_text(quota)
-    monkeypatch.setattr("mer_planner.planning.threads._CPU_QUOTA", tmp_path / "cpu.max")
+    monkeypatch.setattr("mer_planner.model.cores._CPU_QUOTA", tmp_path / "cpu.max")
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(64), raising=False)
     assert usable_cores() == cores
 

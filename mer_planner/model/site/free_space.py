@@ -67,8 +67,12 @@ class FreeSpace:
         """
         if not len(self.parts):
             return None
+        ends = np.array([start, end])[:, :2]
+        for parts, roadmap in list(self._roadmaps.items()):  # much quicker than finding the part
+            if len(parts) == 1 and roadmap.allows(ends).all():
+                return roadmap.corners(*ends)
         (gap, part), (other_gap, other) = sorted(self.nearest_part(p)[::-1] for p in (start, end))
-        roadmap, ends = self.roadmap((part,)), np.array([start, end])[:, :2]
+        roadmap = self.roadmap((part,))
         inside = roadmap.settled(ends)
         steps = np.linalg.norm(inside - ends, axis=1)
         if other != part and (other_gap == gap == 0 or steps.max() > 2 * self._clearance):

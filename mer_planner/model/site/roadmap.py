@@ -1,20 +1,25 @@
 """Shortest ways in free space, on the graph of the corners that see each other."""
 
-import math
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from mer_planner.model.bounds import Floats
+from mer_planner.model.bounds import Floats, Indices
+from mer_planner.model.cores import usable_cores
 from mer_planner.model.errors import InputError
 from mer_planner.model.site import shortest_ways, visibility
 from mer_planner.model.site.shortest_ways import NONE, Graph, Links, new_frontier
+from mer_planner.model.site.taut_links import taut_links
 from mer_planner.model.site.visibility import GAP
 
 __all__ = ["GAP", "Roadmap"]
+
+Result = TypeVar("Result")
 
 MOST_CORNERS = 40_000
 _LINKS_AT_ONCE = 200_000
@@ -51,9 +56,9 @@ class Roadmap:
     def settled(self, points: Floats) -> Floats:
         """Move each point that is outside the area to the nearest one inside."""
         settled, is_outside = points.copy(), ~self.allows(points) & np.isfinite(points[..., 0])
-        outside = points[is_outside][:, :2]
-        edges = self._rim_tree.query_nearest(shapely.points(outside), all_matches=False)[1]
-        settled[is_outside, :2] = _projected(outside, self._rim[edges])
+        if len(outside := points[is_outside][:, :2]):
+            edges = self._rim_tree.query_nearest(shapely.points(outside), all_matches=False)[1]
+            settled[is_outside, :2] = _projected(outside, self._rim[edges])
         return settled
 
     def rim_points(self, points: Floats, distances: Floats) -> tuple[NDArray[np.intp], Floats]:
@@ -74,17 +79,15 @@ class Roadmap:
         shortest_ways.measure(graph, new_frontier(graph), starts, ends, lengths)
         return lengths
 
-    def table(self, points: Floats, threads: int) -> Floats:
+    def table(self, points: Floats) -> Floats:
         """Measure the way between any two points."""
         graph, points, table = self._graph, self._local(points), np.zeros((len(points),) * 2)
         links = self._links(points, are_corners=False)
 
-        def fill(thread: int) -> None:
-            rows = np.arange(thread, len(points), threads)
+        def fill(rows: Indices) -> None:
             shortest_ways.tabulate(graph, new_frontier(graph), points, links, rows, table)
 
-        with ThreadPoolExecutor(threads) as pool:
-            list(pool.map(fill, range(threads)))
+        _on_all_cores(fill, len(points))
         return np.asarray(table + table.T)
 
     def corners(self, start: Floats, end: Floats) -> Floats | None:
@@ -94,9 +97,11 @@ class Roadmap:
         graph, length = self._graph, np.empty((1, 1, 1))
         frontier, ends = new_frontier(graph), self._local(np.array([[[start]], [[end]]]))
         way = [shortest_ways.measure(graph, frontier, ends[0], ends[1], length)]
-        while way[-1] != NONE:
-            way.append(frontier.previous[way[-1]])
-        return self._corners[way[-2::-1], :2] + self._centre if length < math.inf else None
+        if way[0] == NONE:
+            return None
+        while (link := frontier.arrivals[way[-1]]) != NONE:
+            way.append(int(np.searchsorted(graph.links.first, link, "right")) - 1)
+        return np.asarray(self._corners[way[::-1], :2] + self._centre)
 
     @cached_property
     def _rim_tree(self) -> shapely.STRtree:
@@ -104,25 +109,37 @@ class Roadmap:
 
     @cached_property
     def _graph(self) -> Graph:
-        links = self._links(self._corners, are_corners=True)
+        links, onward = taut_links(self._corners, self._links(self._corners, are_corners=True))
         radius = float(np.linalg.norm(self._corners[:, :2], axis=1).max(initial=0))
-        return Graph(self._walls, self._corners, links, radius)
+        return Graph(self._walls, self._corners, links, onward, radius)
 
     def _local(self, points: Floats) -> Floats:
         return np.ascontiguousarray(points[..., :2] - self._centre)
 
     def _links(self, points: Floats, *, are_corners: bool) -> Links:
-        room = np.empty((_LINKS_AT_ONCE + len(self._corners), 2), dtype=np.int64)
-        row, found = 0, [room[:0]]
-        while row < len(points):
-            row, count = visibility.find_links(
-                self._walls, self._corners, points, row, are_corners, room
-            )
-            found += [room[:count].copy(), room[: count * are_corners, ::-1].copy()]
-        pairs = np.vstack(found)
-        rows, corners = pairs[np.argsort(pairs[:, 0], kind="stable")].T
+        def find(rows: Indices) -> Indices:
+            room = np.empty((_LINKS_AT_ONCE + len(self._corners), 2), dtype=np.int64)
+            found = [room[:0]]
+            while len(rows):
+                done, count = visibility.find_links(
+                    self._walls, self._corners, points, rows, are_corners, room
+                )
+                rows = rows[done:]
+                found.append(room[:count].copy())
+            return np.vstack(found)
+
+        pairs = np.vstack(_on_all_cores(find, len(points)))
+        pairs = np.vstack([pairs, pairs[:, ::-1]]) if are_corners else pairs
+        rows, corners = pairs[np.argsort(pairs @ (len(self._corners), 1))].T
         lengths = np.linalg.norm(points[rows, :2] - self._corners[corners, :2], axis=1)
         return Links(np.searchsorted(rows, np.arange(len(points) + 1)), corners.copy(), lengths)
+
+
+def _on_all_cores(job: Callable[[Indices], Result], count: int) -> list[Result]:
+    """Deal so many rows out in turn, because the later ones take longer."""
+    threads = usable_cores()
+    with ThreadPoolExecutor(threads) as pool:
+        return list(pool.map(job, (np.arange(first, count, threads) for first in range(threads))))
 
 
 def _edges(area: shapely.Geometry, horizon: float) -> tuple[Floats, NDArray[np.intp]]:

@@ -22,21 +22,25 @@ class Links(NamedTuple):
 
 
 class Graph(NamedTuple):
-    """The corners are sorted by x. All are within `radius` of the origin."""
+    """The corners are sorted by x. All are within `radius` of the origin.
+
+    After link `i`, a shortest way can take only the links from `onward[i, 0]` up to `onward[i, 1]`.
+    """
 
     walls: Walls
     corners: Floats
     links: Links
+    onward: Indices
     radius: float
 
 
 class Frontier(NamedTuple):
-    """A search's heap, and each corner's cost, last corner and the search that set them."""
+    """A search's heap, and each corner's cost, last link and the search that set them."""
 
     keys: Floats
     heap: Indices
     costs: Floats
-    previous: Indices
+    arrivals: Indices
     searches: Indices
     counts: Indices
 
@@ -53,10 +57,15 @@ def new_frontier(graph: Graph) -> Frontier:
 
 
 @inlined
-def _reach(frontier: Frontier, corner: int, previous: int, cost: float, key: float) -> None:
-    """Record a cheaper way to a corner, and put it on the heap."""
+def _reach(frontier: Frontier, corner: int, link: int, cost: float) -> None:
+    """Record a cheaper way to a corner."""
     frontier.searches[corner], frontier.costs[corner] = frontier.counts[_SEARCH], cost
-    frontier.previous[corner], place = previous, frontier.counts[_SIZE]
+    frontier.arrivals[corner] = link
+
+
+@inlined
+def _push(frontier: Frontier, corner: int, key: float) -> None:
+    place = frontier.counts[_SIZE]
     frontier.counts[_SIZE] += 1
     while place > 0 and frontier.keys[(place - 1) // 2] > key:
         parent = (place - 1) // 2
@@ -92,14 +101,20 @@ def _begin(frontier: Frontier) -> None:
 
 
 @compiled
-def _expand(graph: Graph, frontier: Frontier, corner: int, goal: Planar, pull: float) -> None:
-    """Reach the neighbours of a corner. With `pull` 1 that is A*, and with 0 Dijkstra."""
-    links, cost = graph.links, frontier.costs[corner]
-    for link in range(links.first[corner], links.first[corner + 1]):
+def _expand(graph: Graph, frontier: Frontier, corner: int, goal: Planar | None) -> None:
+    """Reach the neighbours of a corner. With a `goal` that is A*, and without it Dijkstra."""
+    links, cost, arrival = graph.links, frontier.costs[corner], frontier.arrivals[corner]
+    first, last = links.first[corner], links.first[corner + 1]
+    if arrival != NONE:
+        first, last = graph.onward[arrival, 0], graph.onward[arrival, 1]
+    for link in range(first, last):
         other, total = links.corners[link], cost + links.lengths[link]
         if total < _cost(frontier, other) - 1e-9:
-            key = total + pull * apart(planar(graph.corners, other), goal)
-            _reach(frontier, other, corner, total, key)
+            _reach(frontier, other, link, total)
+            if goal is not None:
+                _push(frontier, other, total + apart(planar(graph.corners, other), goal))
+            elif graph.onward[link, 0] < graph.onward[link, 1]:
+                _push(frontier, other, total)
 
 
 @kernel
@@ -110,18 +125,29 @@ def tabulate(
     for row in rows:
         _begin(frontier)
         for link in range(links.first[row], links.first[row + 1]):
-            _reach(frontier, links.corners[link], NONE, links.lengths[link], links.lengths[link])
-        while frontier.counts[_SIZE]:
-            corner, key = _pop(frontier)
-            if key <= frontier.costs[corner]:
-                _expand(graph, frontier, corner, (0.0, 0.0), 0.0)
+            _reach(frontier, links.corners[link], NONE, links.lengths[link])
+            _push(frontier, links.corners[link], links.lengths[link])
         for other in range(row):
             length = apart(planar(points, row), planar(points, other))
             if not sees(graph.walls, planar(points, row), planar(points, other)):
-                length = math.inf
-                for link in range(links.first[other], links.first[other + 1]):
-                    length = min(length, _cost(frontier, links.corners[link]) + links.lengths[link])
+                length = _way_to(graph, frontier, links, other)
             table[row, other] = length
+
+
+@inlined
+def _way_to(graph: Graph, frontier: Frontier, links: Links, point: int) -> float:
+    """Measure the way to a point. Dijkstra's search goes on only as far as that needs."""
+    while True:
+        length = math.inf
+        for link in range(links.first[point], links.first[point + 1]):
+            length = min(length, _cost(frontier, links.corners[link]) + links.lengths[link])
+        if not frontier.counts[_SIZE] or frontier.keys[0] >= length:
+            return length
+        radius = min(length, 1.5 * frontier.keys[0])
+        while frontier.counts[_SIZE] and frontier.keys[0] <= radius:
+            corner, key = _pop(frontier)
+            if key <= frontier.costs[corner]:
+                _expand(graph, frontier, corner, None)
 
 
 @kernel
@@ -137,6 +163,10 @@ def measure(graph: Graph, frontier: Frontier, starts: Floats, ends: Floats, leng
             spread = max(spread, apart(goal, planar(ends[leg], end)))
         for row in range(starts.shape[1]):
             start, found, hidden = planar(starts[leg], row), lengths[leg, row], 0
+            if row and start == planar(starts[leg], 0):
+                for column in range(len(found)):
+                    found[column] = lengths[leg, 0, column]
+                continue
             for column in range(len(found)):
                 is_seen = sees(graph.walls, start, planar(ends[leg], column))
                 found[column] = apart(start, planar(ends[leg], column)) if is_seen else math.inf
@@ -175,7 +205,8 @@ def _search(
         key = cost + apart(planar(corners, corner), goal)
         is_useful = key <= bound + spread and is_tangent(corners, corner, start)
         if is_useful and sees(graph.walls, start, planar(corners, corner)):
-            _reach(frontier, corner, NONE, cost, key)
+            _reach(frontier, corner, NONE, cost)
+            _push(frontier, corner, key)
     while frontier.counts[_SIZE]:
         corner, key = _pop(frontier)
         here, cost = planar(corners, corner), frontier.costs[corner]
@@ -190,7 +221,7 @@ def _search(
             if is_better and is_tangent(corners, corner, point) and sees(graph.walls, here, point):
                 found[end], last = cost + apart(here, point), corner
             worst = max(worst, found[end])
-        _expand(graph, frontier, corner, goal, 1.0)
+        _expand(graph, frontier, corner, goal)
     return worst, last
 
 

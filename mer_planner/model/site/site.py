@@ -163,6 +163,8 @@ class Site:
             raise InputError(
                 f"no way leads from {first} to {last} with a clearance of {self.clearance:g} m"
             )
+        if not len(corners):
+            return []
         legs = np.linalg.norm(np.diff([start[:2], *corners, end[:2]], axis=0), axis=1)
         shares = np.cumsum(legs)[:-1] / (legs.sum() or 1.0)
         heights = np.interp(shares, (0, 1), [p[2] - self.ground(p) for p in (start, end)])

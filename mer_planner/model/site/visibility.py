@@ -114,15 +114,15 @@ def is_tangent(corners: Floats, corner: int, point: Planar) -> bool:
 
 @kernel
 def find_links(
-    walls: Walls, corners: Floats, points: Floats, row: int, are_corners: bool, links: Indices
+    walls: Walls, corners: Floats, points: Floats, rows: Indices, are_corners: bool, links: Indices
 ) -> tuple[int, int]:
-    """List pairs of a point, from `row` on, and a corner that it can bend round.
+    """List pairs of a point among `rows` and a corner that it can bend round.
 
-    It ends when `links` might overflow. Returns the next row and the number of pairs.
+    It ends when `links` might overflow. Returns the numbers of rows done and of pairs.
     """
-    count = 0
-    while row < len(points) and count + len(corners) <= len(links):
-        point = planar(points, row)
+    done = count = 0
+    while done < len(rows) and count + len(corners) <= len(links):
+        row, point = rows[done], planar(points, rows[done])
         for corner in range(row if are_corners else len(corners)):
             if (
                 is_tangent(corners, corner, point)
@@ -131,8 +131,8 @@ def find_links(
             ):
                 links[count, 0], links[count, 1] = row, corner
                 count += 1
-        row += 1
-    return row, count
+        done += 1
+    return done, count
 
 
 @kernel

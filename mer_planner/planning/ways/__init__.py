@@ -13,7 +13,6 @@ from mer_planner.model.bounds import Floats
 from mer_planner.model.scenario import time_counts
 from mer_planner.model.sets.base import TOLERANCE
 from mer_planner.model.site import Site
-from mer_planner.planning.threads import usable_cores
 from mer_planner.planning.ways.climbs import Climbs
 from mer_planner.planning.ways.reachable_area import reachable_area
 
@@ -92,14 +91,14 @@ class Ways:
 
     def detours(self, points: Floats) -> NDArray[np.float32]:
         """Tabulate by how much the way between any two points exceeds their distance."""
-        points, (starts, ends) = points + self.centre, np.triu_indices(len(points), 1)
-        lengths = straight = squareform(pdist(points))
+        points = points + self.centre
+        lengths = straight = pdist(points)
         if self._climbs is not None:
-            lengths = squareform(self._climbs.measure(points, starts, ends))
+            lengths = self._climbs.measure(points, *np.triu_indices(len(points), 1))
         if self.roadmap is not None:
-            in_plan = self.roadmap.table(points, usable_cores())
-            lengths = self._round_obstacles(lengths, squareform(pdist(points[:, :2])), in_plan)
-        return np.asarray(np.maximum(lengths - straight, 0), dtype=np.float32)
+            in_plan = squareform(self.roadmap.table(points), checks=False)
+            lengths = self._round_obstacles(lengths, pdist(points[:, :2]), in_plan)
+        return np.asarray(squareform(np.maximum(lengths - straight, 0).astype(np.float32)))
 
     @cached_property
     def _climbs(self) -> Climbs | None:
