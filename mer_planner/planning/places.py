@@ -11,13 +11,15 @@ from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
 from mer_planner.model.bounds import Floats, Indices
+from mer_planner.planning.halts import stop_starts
 from mer_planner.planning.problem import Problem
 from mer_planner.planning.regions import GOLDEN_ANGLE, THINNEST, excesses, spiral
+from mer_planner.planning.ways.detours import MOST_HUBS, NO_DETOURS, Detours, tabulate
 
 _PLACES, _FEWEST_EACH, _MOST_EACH = 3000, 5, 24
-_MOST_HUBS = 1500
+_STOPS_AROUND, _STOPS_ALONG = 24, 12  # how far from its target a trial may reach
 _MOST_OPTIONS, _OPTIONS_IF_FREE = 96, 40  # where stops are free, sharing one gains little
-_HALVINGS, _HUBS_TRIED = 8, 8
+_HALVINGS = 8
 _SIDES, _SAMPLES = 8, 12
 # In turn: how far out a place lies, as a share of what is useful, and how steeply above the first.
 _SHARES, _SLOPES = np.array([1.0, 0.6, 1.0, 0.3]), np.array([0.0, -1.0, 0.6, 0.0, 0.25])
@@ -27,42 +29,56 @@ class Places(NamedTuple):
     """The first places are the nodes' present points, in their order. Empty on straight ways.
 
     Attributes:
-        hubs: Each place's row in `detours`. Where places are many, near ones share a row.
-        options: For each sensor, places in its region, and then -1.
+        options: For each sensor, places in its region, the nearest first, and then -1.
+        is_searched: Marks the nodes whose ways are known well enough to change them.
     """
 
     points: Floats
-    hubs: Indices
     options: Indices
-    detours: NDArray[np.float32]
+    detours: Detours
+    is_searched: NDArray[np.bool_]
 
 
-def places_for(problem: Problem, offsets: Floats, seed: int) -> Places:
-    """Choose places: the stops at `offsets`, and more around each sensor."""
+class Focus(NamedTuple):
+    """The sensors around which a search makes its trials, and the order of all as it begins."""
+
+    sensors: Indices
+    order: Indices
+
+
+def places_for(problem: Problem, offsets: Floats, seed: int, focus: Focus | None = None) -> Places:
+    """Choose places: the stops at `offsets`, and more around each sensor, or each in `focus`."""
+    count, nodes = len(problem), np.vstack([problem.positions + offsets, problem.ends])
+    is_searched, has_hub = np.ones((2, len(nodes)), dtype=np.bool_)
     if problem.ways.are_straight:
-        no_rows = np.empty((0, 0))
-        return Places(no_rows, np.empty(0, int), no_rows.astype(int), no_rows.astype(np.float32))
+        return Places(np.empty((0, 0)), np.empty((0, 0), dtype=np.int64), NO_DETOURS, is_searched)
+    if focus is not None:
+        is_searched[:count], has_hub[:count] = _surroundings(nodes[:count], focus)
+    sensors = np.arange(count) if focus is None else focus.sensors
     generator, radii = np.random.default_rng(seed), _useful_radii(problem)
-    around = _around(problem, radii, generator)
-    points = np.vstack([problem.positions + offsets, problem.ends, *around.swapaxes(0, 1)])
-    count, first = len(problem), len(problem) + len(problem.ends)
-    own = np.column_stack([np.arange(count), np.arange(first, len(points)).reshape(-1, count).T])
+    around = _around(problem.part(sensors, problem.ends), radii[sensors], generator)
+    points = np.vstack([nodes, *around.swapaxes(0, 1)])
+    own = np.repeat(np.arange(count)[:, None], 1 + around.shape[1], axis=1)
+    own[sensors, 1:] = np.arange(len(nodes), len(points)).reshape(-1, len(sensors)).T
     _, distinct, same = np.unique(points.round(7), axis=0, return_index=True, return_inverse=True)
+    same = distinct[same.ravel()]
     # The bases come first, and then the present stops: their ways are known best.
-    is_base = np.isin(np.arange(len(distinct)), same.ravel()[count:first])
-    hubs = points[distinct[np.lexsort((distinct, ~is_base))]]
-    if (stops := int((distinct < first).sum())) > _MOST_HUBS:
-        generator.shuffle(hubs[is_base.sum() : stops])
-    hubs = hubs[:_MOST_HUBS]
-    options = _options(problem, points, distinct[same.ravel()], own, radii)
-    return Places(points, _hubs_of(problem, hubs, points), options, problem.ways.detours(hubs))
+    stops = np.flatnonzero(has_hub[:count])
+    stops = generator.permutation(stops) if len(stops) > MOST_HUBS else stops
+    hubs = same[np.r_[count : len(nodes), stops, len(nodes) : len(points)]]
+    hubs = hubs[np.sort(np.unique(hubs, return_index=True)[1])]
+    detours = tabulate(problem.ways, points, points[hubs])
+    return Places(points, _options(problem, points, same, own, radii), detours, is_searched)
 
 
-def _hubs_of(problem: Problem, hubs: Floats, points: Floats) -> Indices:
-    """Give each point the nearest hub that is in sight, or else the nearest."""
-    near = KDTree(hubs).query(points, list(range(1, min(_HUBS_TRIED, len(hubs)) + 1)))[1]
-    is_seen = np.column_stack([problem.ways.sees(points, hubs[column]) for column in near.T])
-    return np.asarray(near[np.arange(len(points)), is_seen.argmax(axis=1)])
+def _surroundings(points: Floats, focus: Focus) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
+    """Mark the sensors at the stops near the focus, and then those a few stops along the route."""
+    starts = stop_starts(points[focus.order])
+    stops, sizes = points[focus.order[starts]], np.diff(starts, append=len(points))
+    near = KDTree(stops).query(points[focus.sensors], min(_STOPS_AROUND, len(stops)))[1]
+    along = (near.reshape(-1, 1) + np.arange(-_STOPS_ALONG, _STOPS_ALONG + 1)) % len(stops)
+    stop_of = np.repeat(np.arange(len(stops)), sizes)[np.argsort(focus.order)]
+    return np.isin(stop_of, near), np.isin(stop_of, along)
 
 
 def _sides(problem: Problem) -> Floats:
@@ -140,6 +156,8 @@ def _options(
     gaps, near = KDTree(points[distinct]).query(problem.positions + problem.nearest, ranks)
     near = distinct[near]
     is_useful = (gaps <= radii[:, None]) & _hears(problem, sensors[:, None], points[near])
-    options = -np.sort(-np.hstack([same[own], np.where(is_useful, near, -1)]), axis=1)
+    options = np.sort(np.hstack([same[own], np.where(is_useful, near, -1)]), axis=1)
     options[:, 1:][options[:, 1:] == options[:, :-1]] = -1
-    return np.ascontiguousarray(-np.sort(-options, axis=1)[:, : (options >= 0).sum(axis=1).max()])
+    distances = np.linalg.norm(points[options] - problem.positions[:, None], axis=2)
+    nearest_first = np.argsort(np.where(options < 0, np.inf, distances), axis=1, kind="stable")
+    return np.take_along_axis(options, nearest_first[:, : (options >= 0).sum(axis=1).max()], axis=1)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mer_planner.model import InputError, Robot, Scenario
-from mer_planner.model.bounds import BoundTable, Floats, Indices, ball
+from mer_planner.model.bounds import BoundTable, Floats, Indices
 from mer_planner.planning import regions
 from mer_planner.planning.halts import Halts, line_through
 from mer_planner.planning.regions import THINNEST
@@ -117,19 +117,6 @@ class Problem:
             nearest=self.nearest[sensors],
             coefficients=self.coefficients[sensors],
             exponents=self.exponents[sensors],
-        )
-
-    def pinned(self, offsets: Floats) -> "Problem":
-        """Return the problem of visiting the stops at these offsets, in any order."""
-        zeros, points = np.zeros_like(offsets), BoundTable.of([[ball(THINNEST)]] * len(self))
-        return replace(
-            self.motion_only(),
-            positions=self.positions + offsets,
-            regions=points,
-            reaches=zeros[:, 0].copy(),
-            inner=zeros,
-            nearest=zeros,
-            halts=Halts(),
         )
 
     def motion_only(self, per_meter: float = 1.0) -> "Problem":

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from mer_planner.model.bounds import Floats, Indices
-from mer_planner.planning.halts import Halts
+from mer_planner.planning.halts import SAME_STOP, Halts
 from mer_planner.planning.limits import Phase, Stage
 from mer_planner.planning.problem import Problem
 from mer_planner.planning.random import new_rng
@@ -18,11 +18,13 @@ from mer_planner.planning.threads import run_in_threads, thread_count
 from mer_planner.planning.tsp import shortest_order
 from mer_planner.planning.tsp.chained import TourSearch
 from mer_planner.planning.tsp.graph import candidate_graph, greedy_cycle
+from mer_planner.planning.ways.detours import Detours
 
 _ITERATIONS_PER_KICK, _KICKS_PER_SECOND = 4, 20_000  # roughly
 _SMALL_GAIN = 0.08  # of the length
 _SMALL_HALTS = 0.03  # of the energy
 _MANY_SENSORS = 200
+_REORDERING = 0.5, 30  # a share of the limits, and the most kicks a stop
 _WORTH_A_GRAPH = 0.2  # of the limits; for less, a second tour of a huge field is mostly set-up
 _AFTER_BLIND, _AFTER_FIRST_PLACES = 0.8, 0.5  # the shares of the limits that those stages leave
 
@@ -57,7 +59,10 @@ def first_route(problem: Problem, seed: int, stage: Stage) -> Solution:
 
 
 def _first_on_site(problem: Problem, seed: int, stage: Stage) -> Solution:
-    """Begin as if the ways were straight. For many sensors that search is much the quicker."""
+    """Begin as if the ways were straight. For many sensors that search is much the quicker.
+
+    A first tour by the true ways would visit both sides of a wall, which the search seldom undoes.
+    """
     progress, ways = stage.progress, problem.ways
     if ways.site.terrain is None and len(problem) > _MANY_SENSORS:
         with progress.unreported():
@@ -65,6 +70,7 @@ def _first_on_site(problem: Problem, seed: int, stage: Stage) -> Solution:
             start = refined(blind, seed, stage.leaving(_AFTER_BLIND)).merged(blind)
         is_allowed = ways.allows(problem.positions + start.offsets)[:, None]
         start = Solution(start.order, np.where(is_allowed, start.offsets, problem.nearest))
+        start = _reordered(problem, start, seed, stage)
     else:  # hills move every stop, so only the order is of use
         start = Solution(_order(problem, problem.nearest, seed, stage, 0.05, 5), problem.nearest)
     began = progress.elapsed
@@ -82,7 +88,17 @@ def improved(
         return start
     if not problem.ways.are_straight and focus is None:  # a second search has better places
         start = _searched(problem, start, seed + 1, stage.leaving(_AFTER_FIRST_PLACES), None)
+        start = _reordered(problem, start, seed, stage)
     return start if stage.is_over else _searched(problem, start, seed, stage, focus)
+
+
+def _reordered(problem: Problem, start: Solution, seed: int, stage: Stage) -> Solution:
+    """Take step 3 round the obstacles. For many stops it finds better orders than the search."""
+    if problem.ways.roadmap is None or stage.is_over:
+        return start
+    points, engine = problem.positions + start.offsets, partial(_tour, stage, *_REORDERING)
+    order = shortest_order(points, problem.ends, seed, engine, problem.ways)
+    return min(start, replace(start, order=order), key=lambda s: s.energy(problem))
 
 
 def _searched(
@@ -92,8 +108,20 @@ def _searched(
     if _is_huge(problem) and focus is None:
         placed = [placed_by_segments(problem, found[0], seed + 1, stage)]
     else:
-        placed = run_in_threads([partial(s.placed_anew, problem) for s in found], stage)
+        jobs = [partial(s.placed_anew, problem, _changed(start, s, focus)) for s in found]
+        placed = run_in_threads(jobs, stage)
     return min(start, *placed, key=lambda solution: solution.energy(problem))
+
+
+def _changed(start: Solution, found: Solution, focus: Indices | None) -> Indices | None:
+    """List the sensors in focus, and those that the search has moved or given new neighbours."""
+    if focus is None:
+        return None
+    places = np.argsort(start.order)[found.order]
+    is_new_leg = np.abs(np.diff(places, append=places[0])) != 1
+    rejoined = found.order[is_new_leg | np.roll(is_new_leg, 1)]
+    has_moved = np.linalg.norm(found.offsets - start.offsets, axis=1) > SAME_STOP
+    return np.unique(np.r_[focus, rejoined, np.flatnonzero(has_moved)])
 
 
 def _is_huge(problem: Problem) -> bool:
@@ -143,9 +171,15 @@ def _order(
 
 
 def _tour(
-    stage: Stage, share: float, most: float, points: Floats, fixed_edge: bool, seed: int
+    stage: Stage,
+    share: float,
+    most: float,
+    points: Floats,
+    fixed_edge: bool,
+    seed: int,
+    detours: Detours,
 ) -> Indices:
-    graph, greedy = candidate_graph(points, fixed_edge), greedy_cycle(points, fixed_edge)
+    graph, greedy = candidate_graph(points, fixed_edge, detours), greedy_cycle(points, fixed_edge)
     phase = Phase(stage, share)
     affordable = min(phase.iterations / _ITERATIONS_PER_KICK, phase.seconds * _KICKS_PER_SECOND)
     kicks_per_point = min(most, affordable / len(points))

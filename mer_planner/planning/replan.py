@@ -9,7 +9,8 @@ from scipy.spatial import KDTree
 from mer_planner.model import Route, Scenario
 from mer_planner.model.bounds import Indices
 from mer_planner.model.sets.base import TOLERANCE
-from mer_planner.planning.halts import Halts
+from mer_planner.planning.halts import SAME_STOP, Halts, stop_starts
+from mer_planner.planning.placement.sampling import place_by_sampling
 from mer_planner.planning.problem import Problem
 from mer_planner.planning.solution import SLACK, Solution
 
@@ -17,6 +18,7 @@ _MOST_CHANGED = 0.25  # share of the sensors; beyond it a fresh plan is better
 _MOVED, _BENT = 0.2, 1e-4  # of the offset scale
 _SAME, _SAME_ON_SITE = 1e-7, 0.01  # relative differences in energy
 _AROUND_A_CHANGE = 12  # sensors
+_TRIAL_ROUNDS = 2  # of step 2 on a site
 
 
 def carry_over(
@@ -60,7 +62,7 @@ def carry_over(
         changes += [ends[0], previous.stops[0].position]
     order = np.argsort(places, kind="stable")
     old = Solution(order, offsets)
-    placed = old.placed_anew(problem)
+    placed = _placed(problem, old)
     is_unchanged = not changes and excess.max() <= SLACK
     same = _SAME if problem.ways.are_straight else _SAME_ON_SITE
     if is_unchanged and old.energy(problem) <= placed.energy(problem) * (1 + same):
@@ -73,13 +75,24 @@ def carry_over(
     return placed, focus
 
 
+def _placed(problem: Problem, old: Solution) -> Solution:
+    """Take step 2. On a site, a few rounds of it show which stops need the rest."""
+    if problem.ways.are_straight:
+        return old.placed_anew(problem)
+    offsets = place_by_sampling(problem, old.order, old.offsets, rounds=_TRIAL_ROUNDS)
+    has_moved = np.linalg.norm(offsets - old.offsets, axis=1) > SAME_STOP
+    return Solution(old.order, offsets).placed_anew(problem, np.flatnonzero(has_moved))
+
+
 def _bends(problem: Problem, solution: Solution) -> NDArray[np.bool_]:
-    """Mark the sensors at which the route turns. The stop of any other may slide for nothing."""
+    """Mark the sensors at whose stop the route turns. Any other stop may slide for nothing."""
     points = (problem.positions + solution.offsets)[solution.order]
+    starts = stop_starts(points)
     start, end = problem.ends if len(problem.ends) else points[[-1, 0]]
-    line = np.vstack([start, points, end])
-    legs = np.linalg.norm(np.diff(line, axis=0), axis=1)
-    detours = legs[:-1] + legs[1:] - np.linalg.norm(line[2:] - line[:-2], axis=1)
+    line, lengths = np.vstack([start, points[starts], end]), problem.ways.lengths
+    legs = lengths(line[:-1], line[1:])
+    detours = legs[:-1] + legs[1:] - lengths(line[:-2], line[2:])
+    detours = np.repeat(detours, np.diff(starts, append=len(points)))
     return np.asarray(detours[np.argsort(solution.order)] > _BENT * problem.offset_scales)
 
 

@@ -49,10 +49,13 @@ class Solution:
         halting = problem.halts.power * problem.halting(self.order, self.offsets)
         return problem.energy(self.order, self.offsets) + halting
 
-    def placed_anew(self, problem: Problem) -> "Solution":
-        """Take step 2 for its order, and for its shared stops if stops cost something."""
+    def placed_anew(self, problem: Problem, focus: Indices | None = None) -> "Solution":
+        """Take step 2 for its order, and for its shared stops if stops cost something.
+
+        On a site that is slow, so a `focus` may name the only sensors whose stops need it.
+        """
         if not problem.ways.are_straight:
-            return Solution(self.order, place_by_sampling(problem, self.order, self.offsets))
+            return Solution(self.order, place_by_sampling(problem, self.order, self.offsets, focus))
         if not problem.stops_cost:
             return Solution.placed(problem, self.order)
         placed = Solution(self.order, place_shared_stops(problem, self.order, self.offsets))

@@ -1,13 +1,9 @@
 """The algorithm of Goerner, Chakraborty and Sycara, and the two baselines of their paper."""
 
 from mer_planner.model.bounds import Floats, Indices
-from mer_planner.planning.limits import Limits, Stage
 from mer_planner.planning.problem import Problem
-from mer_planner.planning.refined import improved
 from mer_planner.planning.solution import Solution
 from mer_planner.planning.tsp import shortest_order
-
-_ITERATIONS, _MOST_ITERATIONS = 1000, 300_000  # for each sensor, and in all
 
 
 def tsp_order(problem: Problem, seed: int) -> Indices:
@@ -36,12 +32,7 @@ def tspn(problem: Problem, order: Indices, _seed: int) -> Solution:
 
 
 def _shortest_order(problem: Problem, offsets: Floats, seed: int) -> Indices:
-    """Order fixed stops, over the shortest ways if there are obstacles."""
-    order = shortest_order(problem.positions + offsets, problem.ends, seed)
-    if problem.ways.roadmap is None:
-        return order
-    stage = Stage(Limits(iterations=min(_ITERATIONS * len(problem), _MOST_ITERATIONS)))
-    return improved(problem.pinned(offsets), Solution(order, 0 * offsets), seed, stage).order
+    return shortest_order(problem.positions + offsets, problem.ends, seed, ways=problem.ways)
 
 
 PAPERS_METHODS = {"three-step": three_step, "tsp": tsp, "tspn": tspn}

@@ -18,10 +18,22 @@ _INSET = 0.03  # of a step: pulled this far into its set, a point can follow the
 _LEAST_STOP_COST = 0.01  # metres: so two stops become one where that costs next to nothing
 
 
-def place_by_sampling(problem: Problem, order: Indices, offsets: Floats) -> Floats:
-    """Improve on `offsets`. Shared stops stay so, and stops in a row may come to share."""
+def place_by_sampling(
+    problem: Problem,
+    order: Indices,
+    offsets: Floats,
+    focus: Indices | None = None,
+    rounds: int = _ROUNDS,
+) -> Floats:
+    """Improve on `offsets`, everywhere or just at the stops of the sensors in `focus`.
+
+    Shared stops stay so, and stops in a row may come to share.
+    """
     points, steps = problem.positions + offsets, problem.offset_scales.copy()
-    for turn in range(_ROUNDS):
+    if focus is not None:
+        order, held = _near_focus(order, points, focus)
+        steps[held] = 0.0
+    for turn in range(rounds if len(order) else 0):
         if not len(problem.ends):  # the first stop is held, so each round begins at another
             order = np.roll(order, -1 - int(np.argmax(legs_through(points[order], problem.ends))))
             starts = stop_starts(points[order])
@@ -34,6 +46,15 @@ def place_by_sampling(problem: Problem, order: Indices, offsets: Floats) -> Floa
         sizes = np.diff(groups.first_member)
         points[order], steps[order] = np.repeat(moved, sizes, axis=0), np.repeat(step, sizes)
     return points - problem.positions
+
+
+def _near_focus(order: Indices, points: Floats, focus: Indices) -> tuple[Indices, Indices]:
+    """Cut the order down to the stops of `focus` and those beside them. Name the latter too."""
+    starts = stop_starts(points[order])
+    sizes = np.diff(starts, append=len(order))
+    moves = np.logical_or.reduceat(np.isin(order, focus), starts)
+    is_held = (np.roll(moves, 1) | np.roll(moves, -1)) & ~moves
+    return order[np.repeat(moves | is_held, sizes)], order[np.repeat(is_held, sizes)]
 
 
 def _candidates(groups: Groups, stops: Floats, step: Floats, turn: int) -> Floats:
@@ -54,6 +75,7 @@ def _candidates(groups: Groups, stops: Floats, step: Floats, turn: int) -> Float
     neighbours = np.roll(stops, 1, axis=0), np.roll(stops, -1, axis=0)
     points = np.stack([*neighbours, *groups.ways.settled(groups.positions + offsets)], axis=1)
     points[~(excesses(table, nodes, points - groups.positions[:, None]) <= THINNEST)] = np.nan
+    points[step == 0] = np.nan
     return np.concatenate([stops[:, None], points], axis=1)
 
 

@@ -40,7 +40,8 @@ def linked(
     starts = range(count, size, 2)
     rings = [np.r_[start, order, start + 1] for start, order in zip(starts, orders, strict=False)]
     nodes, links = np.concatenate(rings or orders), np.full((size, SEEN + 1), NONE)
-    links[: len(places.hubs), HUB] = places.hubs[:size]
+    hubs, detours = places.detours
+    links[: len(hubs), HUB] = hubs[:size]
     links[nodes, TRIP] = np.repeat(np.arange(len(orders)), [len(ring) for ring in rings or orders])
     points = np.zeros((size, 4))
     points[:, :SPENT] = np.vstack([problem.positions + offsets, problem.ends])
@@ -60,9 +61,8 @@ def linked(
     counts[[SENSORS, VERTICES, KEPT_VERTICES]] = count, len(vertices), len(vertices)
     counts[SHARES_STOPS] = problem.shares_stops
     counts[FEWEST_VERTICES] = 0 if rings else 1 if problem.shares_stops else 3
-    is_own = np.ones(size, dtype=np.bool_)
     tour = LinkedTour(
-        links, points, counts, np.zeros(1), places.detours, is_own, costs, new_trial(size)
+        links, points, counts, np.zeros(1), detours, places.is_searched, costs, new_trial(size)
     )
     _measure(tour, vertices[(vertices < count) | ((vertices - count) % 2 == 0)])
     return tour

@@ -11,6 +11,7 @@ import numpy as np
 from mer_planner.model.bounds import Floats, Indices
 from mer_planner.planning.limits import Phase, Stage
 from mer_planner.planning.placement import place_stops
+from mer_planner.planning.places import Focus
 from mer_planner.planning.problem import Problem
 from mer_planner.planning.random import Rng, new_rng
 from mer_planner.planning.search.searcher import Searcher, TourSearcher
@@ -40,7 +41,8 @@ def search(
     if focus is None and len(problem) > LONG_TOUR:
         return [_by_segments(problem, start, seed, stage)]
     targets = start.order if focus is None else focus
-    make = partial(TourSearcher, problem, sensor_table(problem, start.offsets, seed), start)
+    near = None if focus is None else Focus(focus, start.order)
+    make = partial(TourSearcher, problem, sensor_table(problem, start.offsets, seed, near), start)
     extent = len(targets) / len(problem)
     searchers = anneal_in_parallel([make] * thread_count(stage), targets, extent, seed, stage)
     return [searcher.best() for searcher in searchers]
@@ -68,7 +70,7 @@ def anneal_in_parallel(
         best_before = stage.progress.energy
         # Shares are of what is left by then, so that an overrun is made up for.
         main = (1 - _QUENCH) * share
-        cool(main / left, _start_temperature(share * trials_per_vertex), LOW)
+        cool(main / left, searchers[0].heat * _start_temperature(share * trials_per_vertex), LOW)
         cool((share - main) / (left - main), LOW, _FINAL)
         left -= share
         is_same = all(abs(s.energy - best_before) <= _SAME * best_before for s in searchers)

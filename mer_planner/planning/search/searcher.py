@@ -18,6 +18,7 @@ from mer_planner.planning.search.trip_costs import TripCosts
 from mer_planner.planning.solution import Solution
 
 _ITERATIONS_PER_CALL = 256
+_HEAT_AMONG_OBSTACLES = 2.5  # a change of aisle first costs a long detour
 
 
 class Searcher:
@@ -44,7 +45,7 @@ class Searcher:
         """Drop the vertices that the tour does not need."""
         # In a scattered order, the legs gain covered sensors evenly and none is checked too often.
         left = np.random.default_rng(0).permutation(len(self._problem))
-        rounding = 1e-6 * self._length / len(left)
+        rounding, left = 1e-6 * self._length / len(left), left[self._tour.is_own[left]]
         while len(left) and not stage.is_over:
             sensors = left[:_ITERATIONS_PER_CALL]
             tour, rng = self._tour, self._rng
@@ -54,6 +55,12 @@ class Searcher:
     def vertices(self) -> int:
         """How many sensors bend the tour."""
         return int(self._tour.counts[VERTICES])
+
+    @property
+    def heat(self) -> float:
+        """The factor on the temperature at which a cooling begins."""
+        ways = self._problem.ways
+        return 1.0 if ways.are_straight or ways.roadmap is None else _HEAT_AMONG_OBSTACLES
 
     @property
     def _mean_leg(self) -> float:

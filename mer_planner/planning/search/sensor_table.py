@@ -6,7 +6,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from mer_planner.model.bounds import Floats, Indices
-from mer_planner.planning.places import Places, places_for
+from mer_planner.planning.places import Focus, Places, places_for
 from mer_planner.planning.problem import Problem
 
 # Columns of `SensorTable.values`. The first three are the origin of the search's offsets: the
@@ -38,7 +38,9 @@ class SensorTable(NamedTuple):
     places: Places
 
 
-def sensor_table(problem: Problem, offsets: Floats, seed: int = 0) -> SensorTable:
+def sensor_table(
+    problem: Problem, offsets: Floats, seed: int = 0, focus: Focus | None = None
+) -> SensorTable:
     """Prepare a problem for a search that begins at `offsets`."""
     network, regions = problem.network, problem.regions
     rise = problem.inner[:, 2] * (1 - problem.z_scale)
@@ -81,5 +83,5 @@ def sensor_table(problem: Problem, offsets: Floats, seed: int = 0) -> SensorTabl
     neighbours = KDTree(listed).query(nodes, ranks)[1]
     # Even among many sensors in one place, each must have itself: it leads to its own leg.
     neighbours[:, 0] = np.arange(len(nodes))
-    places = places_for(problem, offsets, seed)
+    places = places_for(problem, offsets, seed, focus)
     return SensorTable(values, neighbours, regions.rows, regions.first, network.z_scale, places)

@@ -145,7 +145,7 @@ def _serve_cheapest(
         for entry in range(nearby):
             vertex = tour.trial.nearby[entry]
             if is_join and not is_end(tour, vertex):
-                option = _joining(table, tour, sensor, vertex)
+                option = _joining(table, tour, sensor, vertex, best[0])
             elif not is_join and is_driven(tour, vertex):
                 option = _inserting(table, tour, sensor, vertex, best[0])
             else:
@@ -182,8 +182,10 @@ def _prices(tour: LinkedTour, vertex: int) -> group.Prices:
 
 
 @compiled
-def _joining(table: SensorTable, tour: LinkedTour, sensor: int, vertex: int) -> Option:
-    """Price serving a sensor at a stop, which moves as far as it must."""
+def _joining(
+    table: SensorTable, tour: LinkedTour, sensor: int, vertex: int, least: float
+) -> Option:
+    """Price serving a sensor at a stop, which moves as far as it must, if that may beat `least`."""
     old, origin = place_of(tour, vertex), load(table.values, sensor)
     spent, member = 0.0, vertex
     while member != NONE:
@@ -195,7 +197,10 @@ def _joining(table: SensorTable, tour: LinkedTour, sensor: int, vertex: int) -> 
         member = group.next_member(tour, vertex, NONE, member)
     prices, between = _prices(tour, vertex), _beside(tour, vertex)
     if len(tour.detours):
-        cost, new_spent, place = place_choice.cheapest(table, tour, vertex, sensor, between, prices)
+        limit = least + spent + place_choice.legs_cost(tour, between, old, prices)
+        cost, new_spent, place = place_choice.cheapest(
+            table, tour, vertex, sensor, between, prices, limit
+        )
         is_found = cost < math.inf
     else:
         limit, new_spent = 2 * table.values[vertex, REACH], 0.0
@@ -230,7 +235,10 @@ def _inserting(
         return math.inf, place
     if len(tour.detours):
         prices = _prices(tour, vertex)
-        place = place_choice.cheapest(table, tour, NONE, sensor, between, prices)[2]
+        limit = least + place_choice.legs_cost(tour, between, place_of(tour, vertex), prices)
+        cost, _, place = place_choice.cheapest(table, tour, NONE, sensor, between, prices, limit)
+        if cost == math.inf:
+            return cost, place
     else:
         guess, limit = add(origin, stop.guess(table, sensor, nearest)), table.values[sensor, REACH]
         is_found, guess = group.project(table, tour, NONE, sensor, guess, limit)

@@ -42,7 +42,7 @@ class Workers:
         owner_of = owners[tour.links[:, TRIP]]
         jobs = []
         for thread, rng in enumerate(self._rngs):
-            is_own = owner_of == thread
+            is_own = (owner_of == thread) & tour.is_own
             own_targets = targets[is_own[targets]]
             if len(own_targets):
                 first = self._generator.integers(len(own_targets))

@@ -8,7 +8,7 @@ from mer_planner.model.bounds import Floats, Indices
 from mer_planner.model.jit import compiled, inlined, kernel
 from mer_planner.planning.random import Rng, new_rng, randrange, uniform
 from mer_planner.planning.tsp.cycle import LOG_CAPACITY, Cycle, beside, exchange, new_cycle, undo
-from mer_planner.planning.tsp.graph import Graph, candidate_graph, greedy_cycle
+from mer_planner.planning.tsp.graph import Graph, candidate_graph, edge_lengths, greedy_cycle
 from mer_planner.planning.tsp.lin_kernighan import (
     MOST_LINKS,
     Queue,
@@ -18,6 +18,7 @@ from mer_planner.planning.tsp.lin_kernighan import (
     improve_next,
     is_fixed,
 )
+from mer_planner.planning.ways.detours import NO_DETOURS, Detours
 
 _KICKS_PER_POINT, _MOST_KICKS = 30, 40_000
 _TEMPERATURE_SCALE, _HIGHEST = 0.01, 0.2  # in mean edges: for each kick a point, and at most
@@ -25,9 +26,11 @@ _STEPS_PER_CALL = 64
 _WALK = 12
 
 
-def chained_lin_kernighan(points: Floats, fixed_edge: bool, seed: int) -> Indices:
+def chained_lin_kernighan(
+    points: Floats, fixed_edge: bool, seed: int, detours: Detours = NO_DETOURS
+) -> Indices:
     """Find a short cycle through four or more points. A `fixed_edge` joins points 0 and 1."""
-    graph, greedy = candidate_graph(points, fixed_edge), greedy_cycle(points, fixed_edge)
+    graph, greedy = candidate_graph(points, fixed_edge, detours), greedy_cycle(points, fixed_edge)
     tour = TourSearch(graph, greedy, new_rng(seed))
     kicks = min(_KICKS_PER_POINT * len(points), _MOST_KICKS)
     while tour.kicks < kicks:
@@ -41,8 +44,8 @@ class TourSearch:
     def __init__(self, graph: Graph, order: Indices, rng: Rng) -> None:
         self._graph, self._rng = graph, rng
         self._cycle, self._queue = new_cycle(order), full_queue(order)
-        points = graph.points[order]
-        self._length = float(np.linalg.norm(points - np.roll(points, 1, axis=0), axis=1).sum())
+        edges = edge_lengths(graph.points, graph.detours, order, np.roll(order, 1))
+        self._length = float(edges.sum())
         self.best, self.best_length, self.kicks = order, self._length, 0
 
     def advance(self, kicks_per_point: float, done: float) -> None:

@@ -7,8 +7,10 @@ from scipy.spatial import Delaunay, KDTree
 
 from mer_planner.model.bounds import Floats, Indices
 from mer_planner.model.jit import kernel
+from mer_planner.planning.ways.detours import Detours, detours_between
 
 _NEAREST = 5
+_NEAR_ACROSS_WALLS = 30  # points, among which those nearest by the ways are sought
 
 
 class Graph(NamedTuple):
@@ -24,19 +26,35 @@ class Graph(NamedTuple):
     lengths: Floats
     fixed_edge: bool
     noise: float
+    detours: Detours
 
 
-def candidate_graph(points: Floats, fixed_edge: bool) -> Graph:
+def candidate_graph(points: Floats, fixed_edge: bool, detours: Detours) -> Graph:
     """Join near neighbours, and add a triangulation for the edges between clusters."""
     count = len(points)
-    edges = np.vstack([_nearest_pairs(points, _NEAREST), _triangulation(points)])
+    edges = np.vstack([_nearest_by_ways(points, detours), _triangulation(points)])
     keys = np.unique(np.r_[edges @ (count, 1), edges @ (1, count)])
     sources, targets = np.divmod(keys, count)
-    lengths = np.linalg.norm(points[sources] - points[targets], axis=1)
+    lengths = edge_lengths(points, detours, sources, targets)
     by_length = np.lexsort((lengths, sources))
     first = np.searchsorted(sources, np.arange(count + 1))
-    noise = 1e-13 * float(np.ptp(points, axis=0).max())
-    return Graph(points, first, targets[by_length], lengths[by_length], fixed_edge, noise)
+    noise = 1e-13 * float(np.ptp(points, axis=0).max() + detours.table.max(initial=0))
+    return Graph(points, first, targets[by_length], lengths[by_length], fixed_edge, noise, detours)
+
+
+def edge_lengths(points: Floats, detours: Detours, starts: Indices, ends: Indices) -> Floats:
+    """Measure the edges between pairs of points."""
+    distances = np.linalg.norm(points[starts] - points[ends], axis=-1)
+    return np.asarray(distances + detours_between(detours, starts, ends))
+
+
+def _nearest_by_ways(points: Floats, detours: Detours) -> Indices:
+    if not len(detours.table):
+        return _nearest_pairs(points, _NEAREST)
+    pairs = _nearest_pairs(points, _NEAR_ACROSS_WALLS)
+    pairs = pairs[np.lexsort((edge_lengths(points, detours, *pairs.T), pairs[:, 0]))]
+    ranks = np.arange(len(pairs)) - np.searchsorted(pairs[:, 0], pairs[:, 0])
+    return np.asarray(pairs[ranks < _NEAREST])
 
 
 def _nearest_pairs(points: Floats, neighbours: int) -> Indices:

@@ -44,7 +44,10 @@ def enqueue(queue: Queue, node: int) -> None:
 @inlined
 def edge(graph: Graph, a: int, b: int) -> float:
     """Return the length of an edge."""
-    return distance(load(graph.points, a), load(graph.points, b))
+    length, detours = distance(load(graph.points, a), load(graph.points, b)), graph.detours
+    if len(detours.table):
+        length += detours.table[detours.hubs[a], detours.hubs[b]]
+    return length
 
 
 @inlined

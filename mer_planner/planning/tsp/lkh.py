@@ -6,6 +6,7 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from mer_planner.model.bounds import Floats, Indices
+from mer_planner.planning.ways.detours import NO_DETOURS, Detours, detours_between
 
 _MOST_POINTS = 2000  # elkai takes a full matrix, as text
 _LONGEST_EDGE = 1e6  # LKH rounds to integers, and overflows near 2e7
@@ -16,11 +17,12 @@ def suits(points: int) -> bool:
     return points <= _MOST_POINTS and find_spec("elkai") is not None
 
 
-def solve(points: Floats, fixed_edge: bool, _seed: int) -> Indices:
+def solve(points: Floats, fixed_edge: bool, _seed: int, detours: Detours = NO_DETOURS) -> Indices:
     """Find a short cycle, using the edge from point 0 to 1 if `fixed_edge`. elkai takes no seed."""
     import elkai
 
-    distances = cdist(points, points)
+    nodes = np.arange(len(points))
+    distances = cdist(points, points) + detours_between(detours, nodes[:, None], nodes)
     weights = np.rint(distances * (_LONGEST_EDGE / distances.max())).astype(np.int64)
     if fixed_edge:
         # Every other edge at an end costs more than any detour, so the tour uses as few as it can.
