@@ -6,7 +6,7 @@ A limit acts as a higher price for each metre, so this searches for that price.
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 
@@ -64,11 +64,14 @@ class TripPlacer:
         self._order, self._usual_price = np.arange(len(self.part)), problem.energy_per_meter
         self._shared = None if shared is None else shared[trip.order]
         self._sampled: dict[float, Floats] = {}  # by the rise in price
+        self._fitted: Floats | None = None
 
-    @cached_property
+    @property
     def _fitting(self) -> Floats:
-        place = partial(self._at, self.usage)
-        return _within(1.0, place, self.usage, self._stage, self.part.ways)
+        if self._fitted is None:  # up to Python 3.11, `cached_property` would lock out all threads
+            place = partial(self._at, self.usage)
+            self._fitted = _within(1.0, place, self.usage, self._stage, self.part.ways)
+        return self._fitted
 
     def least(self) -> Floats:
         """Place the stops so that the trip uses least of its budgets."""
