@@ -9,7 +9,7 @@ from typing import Any
 
 from mer_planner.model import FirstOrderRadio, Radio, Route, Scenario
 from mer_planner.model.radio import DEFAULT_RADIO
-from mer_planner.model.route import stop_positions
+from mer_planner.model.route import seconds_of, stop_positions
 from mer_planner.model.text import itemised
 from mer_planner.model.trips import robot_names, trips_of
 from mer_planner.report.formatting import (
@@ -139,7 +139,7 @@ def _trip_lines(route: Route) -> Iterator[str]:
     for index in range(min(len(route.robots), _MOST_ROBOTS)):
         tours, facts = trips.get(index, []), []
         if is_fleet and tours:
-            length, seconds = (sum(t.length for t in tours), sum(t.duration or 0 for t in tours))
+            length, seconds = sum(tour.length for tour in tours), seconds_of(tours)
             facts.append(f"{quantity(length, 'm')} in {format_duration(seconds)}")
         if shares := largest_shares(t for t in trips_of(route) if t.tour.robot == index):
             used = " and ".join(f"{share:.1%} of the {limit}" for limit, share in shares.items())

@@ -134,7 +134,7 @@ class Route:
     @property
     def duration(self) -> float:
         """The seconds until the last robot has finished, without time to recharge."""
-        return max(sum(tour.duration or 0.0 for tour in trips) for trips in self.trips.values())
+        return max(map(seconds_of, self.trips.values()))
 
     @property
     def trips(self) -> dict[int, list[Tour]]:
@@ -151,6 +151,11 @@ class Route:
     def length(self) -> float:
         """The metres driven on all tours."""
         return sum(tour.length for tour in self.tours)
+
+
+def seconds_of(tours: Iterable[Tour]) -> float:
+    """Add up the durations of tours."""
+    return sum(tour.duration or 0.0 for tour in tours)
 
 
 def length_and_idle(robot: Robot | None, stops: Sequence[Stop]) -> tuple[float, float]:

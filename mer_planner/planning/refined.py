@@ -70,7 +70,7 @@ def _first_on_site(problem: Problem, seed: int, stage: Stage) -> Solution:
             start = refined(blind, seed, stage.leaving(_AFTER_BLIND)).merged(blind)
         is_allowed = ways.allows(problem.positions + start.offsets)[:, None]
         start = Solution(start.order, np.where(is_allowed, start.offsets, problem.nearest))
-        start = _reordered(problem, start, seed, stage)
+        start = reordered(problem, start, seed, stage)
     else:  # hills move every stop, so only the order is of use
         start = Solution(_order(problem, problem.nearest, seed, stage, 0.05, 5), problem.nearest)
     began = progress.elapsed
@@ -88,11 +88,11 @@ def improved(
         return start
     if not problem.ways.are_straight and focus is None:  # a second search has better places
         start = _searched(problem, start, seed + 1, stage.leaving(_AFTER_FIRST_PLACES), None)
-        start = _reordered(problem, start, seed, stage)
+        start = reordered(problem, start, seed, stage)
     return start if stage.is_over else _searched(problem, start, seed, stage, focus)
 
 
-def _reordered(problem: Problem, start: Solution, seed: int, stage: Stage) -> Solution:
+def reordered(problem: Problem, start: Solution, seed: int, stage: Stage) -> Solution:
     """Take step 3 round the obstacles. For many stops it finds better orders than the search."""
     if problem.ways.roadmap is None or stage.is_over:
         return start
@@ -117,11 +117,8 @@ def _changed(start: Solution, found: Solution, focus: Indices | None) -> Indices
     """List the sensors in focus, and those that the search has moved or given new neighbours."""
     if focus is None:
         return None
-    places = np.argsort(start.order)[found.order]
-    is_new_leg = np.abs(np.diff(places, append=places[0])) != 1
-    rejoined = found.order[is_new_leg | np.roll(is_new_leg, 1)]
     has_moved = np.linalg.norm(found.offsets - start.offsets, axis=1) > SAME_STOP
-    return np.unique(np.r_[focus, rejoined, np.flatnonzero(has_moved)])
+    return np.unique(np.r_[focus, found.rejoined(start), np.flatnonzero(has_moved)])
 
 
 def _is_huge(problem: Problem) -> bool:

@@ -1,78 +1,128 @@
 """Carry a previous route over to a scenario that has changed a little."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
 from mer_planner.model import Route, Scenario
-from mer_planner.model.bounds import Indices
+from mer_planner.model.bounds import Floats
+from mer_planner.model.route import stop_positions
 from mer_planner.model.sets.base import TOLERANCE
+from mer_planner.model.values import Point
 from mer_planner.planning.halts import SAME_STOP, Halts, stop_starts
+from mer_planner.planning.limits import Limits, Stage
 from mer_planner.planning.placement.sampling import place_by_sampling
 from mer_planner.planning.problem import Problem
+from mer_planner.planning.refined import improved, reordered
 from mer_planner.planning.solution import SLACK, Solution
 
 _MOST_CHANGED = 0.25  # share of the sensors; beyond it a fresh plan is better
 _MOVED, _BENT = 0.2, 1e-4  # of the offset scale
+_REROUTED = 0.1  # of the mean way between stops; the walls of a SLAM map flicker by less
 _SAME, _SAME_ON_SITE = 1e-7, 0.01  # relative differences in energy
 _AROUND_A_CHANGE = 12  # sensors
+_ITERATIONS = 15  # for each of those
+_MOST_REORDERED = 200  # sensors; for more, step 3 round obstacles takes too long
 _TRIAL_ROUNDS = 2  # of step 2 on a site
 
 
-def carry_over(
-    scenario: Scenario, problem: Problem, previous: Route
-) -> tuple[Solution, Indices] | None:
-    """Return the old route with the changes patched in, and the sensors near them.
+def updated(
+    scenario: Scenario, problem: Problem, previous: Route, seed: int, stage: Stage
+) -> Solution | None:
+    """Patch the changes into the one tour of `previous`, and search near them.
 
     Returns None if too much has changed.
     """
-    if not _is_same_trip(scenario, previous):
+    if (carried := _carry_over(scenario, problem, previous)) is None:
         return None
-    visits = {name: stop.position for stop in previous.stops for name in stop.sensors}
+    solution, changes = carried
+    if len(problem) <= _MOST_REORDERED:  # a door that has opened shows on none of the old ways
+        other = reordered(problem, solution, seed, stage)
+        if other.energy(problem) < (1 - _SAME_ON_SITE) * solution.energy(problem):
+            changes += [*(scenario.positions + other.offsets)[other.rejoined(solution)]]
+            solution = other
+    if not changes:
+        return solution
+    points, near = scenario.positions + solution.offsets, min(_AROUND_A_CHANGE, len(problem))
+    focus = np.unique(KDTree(points).query(changes, near)[1])
+    most = min(stage.limits.iterations, _ITERATIONS * len(focus))
+    stage = replace(stage, limits=Limits(stage.limits.seconds, most))
+    return improved(problem, solution, seed, stage, focus)
+
+
+def kept_stops(
+    scenario: Scenario, problem: Problem, previous: Route
+) -> tuple[Floats, NDArray[np.bool_]]:
+    """Return each sensor's offset to its old stop, and whether that serves it just as it did."""
+    visits = stop_positions(previous.tours)
+    points = np.array([visits.get(sensor.id, sensor.point) for sensor in scenario.sensors])
+    offsets = points - scenario.positions
+    distances = np.linalg.norm(offsets, axis=1).tolist()
+    spent = [s.radio.energy(gap) for s, gap in zip(scenario.sensors, distances, strict=True)]
+    kept = np.array(
+        [
+            sensor.id in visits and math.isclose(now, previous.sensor_energy.get(sensor.id, now))
+            for sensor, now in zip(scenario.sensors, spent, strict=True)
+        ]
+    )
+    slack = SLACK if problem.shares_stops else TOLERANCE  # a shared stop may stay just as it is
+    kept &= problem.regions.excess(offsets) <= slack
+    return offsets, kept & problem.ways.allows(points - problem.centre)
+
+
+def _carry_over(
+    scenario: Scenario, problem: Problem, previous: Route
+) -> tuple[Solution, list[Floats | Point]] | None:
+    """Return the old route with the changes patched in, and where those are."""
+    offsets, kept = kept_stops(scenario, problem, previous)
+    if (~kept).sum() > _MOST_CHANGED * len(problem):
+        return None
+    visits = stop_positions(previous.tours)
     place_of = {name: place for place, name in enumerate(visits)}
     last_of = {name: place_of[stop.sensors[-1]] for stop in previous.stops for name in stop.sensors}
     places = np.array([place_of.get(sensor.id, -1) for sensor in scenario.sensors], dtype=float)
-    points = np.array([visits.get(sensor.id, sensor.point) for sensor in scenario.sensors])
-    offsets = points - scenario.positions
-    spends_the_same = [
-        math.isclose(
-            spent := sensor.radio.energy(gap), previous.sensor_energy.get(sensor.id, spent)
-        )
-        for sensor, gap in zip(
-            scenario.sensors, np.linalg.norm(offsets, axis=1).tolist(), strict=True
-        )
-    ]
-    excess = problem.regions.excess(offsets)
-    slack = SLACK if problem.shares_stops else TOLERANCE  # a shared stop may stay just as it is
-    kept = (places >= 0) & spends_the_same & (excess <= slack)
-    kept &= problem.ways.allows(points - problem.centre)
-    if (~kept).sum() > _MOST_CHANGED * len(problem):
-        return None
-
     offsets[~kept] = problem.nearest[~kept]
     points = scenario.positions + offsets
     # A new or changed sensor goes after the nearest stop; the search then finds its real place.
     lasts = np.array([last_of.get(sensor.id, -1) for sensor in scenario.sensors])
     places[~kept] = lasts[kept][KDTree(points[kept]).query(points[~kept])[1]] + 0.5
     kept_ids = {scenario.sensors[index].id for index in np.flatnonzero(kept).tolist()}
-    changes = [*points[~kept], *(point for name, point in visits.items() if name not in kept_ids)]
+    changes: list[Floats | Point] = [*points[~kept], *_rerouted(problem, previous)]
+    changes += [point for name, point in visits.items() if name not in kept_ids]
     if (ends := scenario.robot.endpoints) and ends[0] != previous.stops[0].position:
         changes += [ends[0], previous.stops[0].position]
     order = np.argsort(places, kind="stable")
     old = Solution(order, offsets)
     placed = _placed(problem, old)
-    is_unchanged = not changes and excess.max() <= SLACK
+    is_unchanged = not changes and problem.regions.excess(offsets).max() <= SLACK
     same = _SAME if problem.ways.are_straight else _SAME_ON_SITE
     if is_unchanged and old.energy(problem) <= placed.energy(problem) * (1 + same):
-        return old, order[:0]  # step 2 would only slide the stops that cost nothing to move
+        return old, []  # step 2 would only slide the stops that cost nothing to move
     # A set that has grown still holds its old stop. It shows when the stop is placed anew.
     has_moved = np.linalg.norm(placed.offsets - offsets, axis=1) > _MOVED * problem.offset_scales
     changes += [*points[has_moved & ((problem.coefficients > 0) | _bends(problem, placed))]]
-    near = min(_AROUND_A_CHANGE, len(problem))
-    focus = np.unique(KDTree(points).query(np.reshape(changes, (-1, 3)), near)[1])
-    return placed, focus
+    return placed, changes
+
+
+def _rerouted(problem: Problem, previous: Route) -> Floats:
+    """Return the stops at both ends of each way that an obstacle has made longer or shorter."""
+    stops, roadmap = previous.stops, problem.ways.roadmap
+    if len(stops) < 2:
+        return np.empty((0, 3))
+    points = np.array([stop.position for stop in stops])
+    halts = np.flatnonzero([True, *(not stop.is_corner for stop in stops[1:-1]), True])
+    along = np.r_[0, np.linalg.norm(np.diff(points[:, :2], axis=0), axis=1).cumsum()]
+    points, before = points[halts], np.diff(along[halts])
+    if roadmap is None:
+        now = np.linalg.norm(np.diff(points[:, :2], axis=0), axis=1)
+    else:
+        free = roadmap.settled(points)[:, None]
+        now = roadmap.lengths(free[:-1], free[1:]).ravel()
+    legs = np.flatnonzero(np.abs(now - before) > _REROUTED * before.mean() + TOLERANCE)
+    return np.asarray(points[np.r_[legs, legs + 1]])
 
 
 def _placed(problem: Problem, old: Solution) -> Solution:
@@ -96,7 +146,7 @@ def _bends(problem: Problem, solution: Solution) -> NDArray[np.bool_]:
     return np.asarray(detours[np.argsort(solution.order)] > _BENT * problem.offset_scales)
 
 
-def _is_same_trip(scenario: Scenario, previous: Route) -> bool:
+def is_same_trip(scenario: Scenario, previous: Route) -> bool:
     """Whether the frame, the costs and the destination are the same. The start may have moved."""
     if len(previous.tours) != 1 or not previous.stops or previous.frame != scenario.frame:
         return False

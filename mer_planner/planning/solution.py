@@ -49,6 +49,12 @@ class Solution:
         halting = problem.halts.power * problem.halting(self.order, self.offsets)
         return problem.energy(self.order, self.offsets) + halting
 
+    def rejoined(self, before: "Solution") -> Indices:
+        """List the sensors that have other neighbours in its order than they had `before`."""
+        places = np.argsort(before.order)[self.order]
+        is_new_leg = np.abs(np.diff(places, prepend=-1, append=len(places))) != 1
+        return np.asarray(self.order[is_new_leg[:-1] | is_new_leg[1:]])
+
     def placed_anew(self, problem: Problem, focus: Indices | None = None) -> "Solution":
         """Take step 2 for its order, and for its shared stops if stops cost something.
 

@@ -4,6 +4,8 @@ import math
 import time
 from dataclasses import replace
 
+import numpy as np
+
 from mer_planner.model import Route, Scenario, Tour
 from mer_planner.model.bounds import Indices
 from mer_planner.model.scenario import time_counts
@@ -12,18 +14,18 @@ from mer_planner.planning.halts import Halts, lifting
 from mer_planner.planning.limits import Limits, Progress, Stage
 from mer_planner.planning.precompile import load_exact, load_kernels
 from mer_planner.planning.problem import Problem
-from mer_planner.planning.refined import improved, is_trivial, refined
-from mer_planner.planning.replan import carry_over
+from mer_planner.planning.refined import is_trivial, refined
+from mer_planner.planning.replan import is_same_trip, updated
 from mer_planner.planning.sensor_regions import UnreachableError
 from mer_planner.planning.solution import Solution, lay_out
 from mer_planner.planning.three_step import PAPERS_METHODS, tsp_order
 from mer_planner.planning.trips.reassignment import reassign
 from mer_planner.planning.trips.scheduling import schedule, tours_of
+from mer_planner.planning.trips.updating import TripUpdater
 from mer_planner.planning.unreachable import within_reach
 from mer_planner.planning.ways import Ways
 
 _EXACT_SECONDS = 600.0  # when no limit is given; the tree would otherwise grow until memory ends
-_REPLANNING_ITERATIONS = 15  # for each sensor near a change
 _FREE_METRE = 1e-7  # of the energy of a stop
 
 
@@ -91,17 +93,13 @@ class Solver:
     def _refined(
         self, problem: Problem, stage: Stage, previous: Route | None
     ) -> tuple[Solution, str]:
-        usual = _usual_iterations(problem)
         if problem.shares_stops and problem.energy_per_meter == 0:  # the search counts in metres
             problem = replace(problem, energy_per_meter=_FREE_METRE * (problem.halts.energy or 1))
-        if previous is not None and (carried := carry_over(self._scenario, problem, previous)):
-            (solution, focus), reason = carried, "finished"
-            if len(focus):
-                most = min(stage.limits.iterations, _REPLANNING_ITERATIONS * len(focus), usual)
-                stage = replace(stage, limits=Limits(stage.limits.seconds, most))
-                solution = improved(problem, solution, self._seed, stage, focus)
-        else:
-            stage, reason = _limited(stage, usual)
+        solution, reason = None, "finished"
+        if previous is not None and is_same_trip(self._scenario, previous):
+            solution = updated(self._scenario, problem, previous, self._seed, stage)
+        if solution is None:
+            stage, reason = _limited(stage, _usual_iterations(problem))
             solution = refined(problem, self._seed, stage)
         reason = "finished" if is_trivial(problem, solution) else _why(stage, reason)
         return solution.merged(problem), reason
@@ -109,16 +107,22 @@ class Solver:
     def _trips(
         self, problem: Problem, stage: Stage, previous: Route | None
     ) -> tuple[list[Tour], str]:
-        def plan_share(share: Scenario, time_share: float) -> Route:
+        def plan_share(time_share: float, share: Scenario) -> Route:
             limits = Limits(time_share * stage.seconds_left, stage.limits.iterations)
             progress = Progress(cancelled=stage.progress.cancelled)
             # What one robot cannot reach, another may.
             solver = Solver(replace(share, skip_unreachable=False), self._seed)
             return solver.solve("refined", limits, progress)
 
-        scenario, is_fleet = self._scenario, len(self._scenario.fleet) > 1
-        if is_fleet and previous and (tours := reassign(scenario, previous, plan_share)):
-            return tours, "finished"
+        scenario = self._scenario
+        if previous and previous.robots == scenario.fleet and previous.frame == scenario.frame:
+            updater = TripUpdater(scenario, problem, previous, self._seed, stage)
+            if len(scenario.fleet) > 1:
+                tours = reassign(scenario, previous, updater.update, plan_share)
+            else:
+                tours = updater.update(0, np.arange(len(problem)), scenario.deadline)
+            if tours:
+                return tours, _why(stage, "finished")
         # Few sensors can still be shared out in many ways, and more trials cost little there.
         usual = max(_usual_iterations(problem), min(1500 * len(problem), 40_000))
         stage, reason = _limited(stage, usual)

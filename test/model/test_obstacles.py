@@ -7,7 +7,9 @@ from itertools import combinations, pairwise
 import numpy as np
 import pytest
 import shapely
+from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
+from scipy.spatial.distance import pdist
 
 from mer_planner import (
     Ball,
@@ -76,6 +78,24 @@ def test_a_way_keeps_the_whole_clearance_from_every_cell(clearance):
     rows, columns = np.nonzero(blocked)
     gaps = shapely.distance(line, shapely.box(columns, rows, columns + 1, rows + 1))
     assert clearance <= 0.1 * gaps.min() <= 1.15 * clearance + 0.01
+
+
+@pytest.mark.parametrize("clearance", [0, 0.07])
+@pytest.mark.parametrize("spread", [3, 12])
+def test_searches_that_skip_links_find_what_a_search_of_all_links_does(clearance, spread):
+    random = np.random.default_rng(spread)
+    speckled = Map(random.random((60, 60)) < 0.06, 0.2, (0, 0, 0))
+    space = replace(scenario(clearance, map=speckled).site, field=None).free_space
+    roadmap = space.roadmap((int(shapely.area(space.parts).argmax()),))
+    points = roadmap.settled(random.uniform(0, spread, (30, 2)))
+    nodes = np.vstack([points, roadmap._corners[:, :2] + roadmap._centre])
+    starts, ends = np.triu_indices(len(nodes), 1)
+    edges = np.zeros((len(nodes),) * 2)
+    edges[starts, ends] = pdist(nodes) * roadmap.sees(nodes[starts], nodes[ends])
+    expected = dijkstra(csr_matrix(edges), directed=False, indices=range(30))[:, :30]
+    assert roadmap.table(points) == pytest.approx(expected, abs=1e-3)
+    legs = roadmap.lengths(points[:-1, None], points[1:, None])
+    assert legs.ravel() == pytest.approx(np.diag(expected, 1), abs=1e-3)
 
 
 def test_cells_that_touch_at_a_corner_let_no_way_through():

@@ -19,6 +19,10 @@ from mer_planner import (
     Zone,
     plan,
 )
+from mer_planner.model.route import stop_positions
+from mer_planner.model.site.roadmap import Roadmap
+from mer_planner.planning.problem import Problem
+from mer_planner.planning.solution import Solution
 
 FREE = Radio(0, 0, 2)
 ROVER = Robot(start=(1, 1), clearance=0.3)
@@ -110,6 +114,64 @@ def test_a_replan_keeps_a_route_until_something_blocks_it():
     blocked = replace(scenario, keep_out=[Zone(centre=(x, y), radius=0.2)])
     second = plan(blocked, previous=first)
     assert min(math.dist(stop.position[:2], (x, y)) for stop in second.stops) >= 0.5
+
+
+@pytest.fixture(scope="module")
+def street():
+    """A row of 150 houses, with a sensor in front of each and one behind."""
+    houses = [box(10 * i, 0, 10 * i + 6, 4) for i in range(150)]
+    places = [(10 * i + 3, y) for i in range(150) for y in (0, 4)]
+    sensors = [Sensor(f"s{i}", place, Ball(2.0)) for i, place in enumerate(places)]
+    scenario = Scenario(sensors, Robot(start=(-5, 2), clearance=0.3), keep_out=houses)
+    return scenario, plan(scenario, iteration_limit=2000)
+
+
+def test_many_stops_are_ordered_by_the_true_ways(street):
+    from_base, along, round_the_end = math.hypot(8, 2.3), 1490, 3.3 + 4.6 + 3.3
+    assert street[1].length == pytest.approx(2 * (from_base + along) + round_the_end, abs=4)
+
+
+def test_a_replan_measures_and_changes_only_the_ways_near_the_change(street, monkeypatch):
+    scenario, old = street
+    sizes, table = [], Roadmap.table
+    monkeypatch.setattr(Roadmap, "table", lambda r, at: sizes.append(len(at)) or table(r, at))
+    added = Sensor("new", (708, 10), Ball(0))
+    new = plan(replace(scenario, sensors=[*scenario.sensors, added]), previous=old)
+    assert new.cost - old.cost == pytest.approx(2 * math.hypot(5, 5.2) - 10, abs=1.5)
+    assert len(sizes) == 1
+    assert sizes[0] < 400
+    before, after = stop_positions(old.tours), stop_positions(new.tours)
+    moved = [at[0] for name, at in before.items() if math.dist(at, after[name]) > 1e-6]
+    assert moved == pytest.approx([708] * len(moved), abs=100)
+
+
+def test_a_replan_among_obstacles_makes_use_of_a_set_that_has_grown():
+    def field(radius):
+        scenario = hall()
+        return replace(scenario, sensors=[*scenario.sensors, Sensor("far", (21, 19), radius, FREE)])
+
+    new = plan(field(Ball(12)), previous=plan(field(Ball(0.5))))
+    assert new.length == pytest.approx(plan(field(Ball(12))).length, rel=0.01)
+
+
+@pytest.mark.parametrize("opens", [False, True], ids=["comes", "goes"])
+def test_a_replan_finds_a_new_order_when_a_wall(opens):
+    places = [(x, y) for x in (-1, 1) for y in range(2, 20, 2)]
+    sensors = [Sensor(str(place), place, Ball(0)) for place in places]
+    opened = Scenario(sensors, Robot(start=(0, 0), end=(0, 20)), keep_out=[box(-0.1, 1, 0.1, 1.5)])
+    closed = replace(opened, keep_out=[box(-0.1, 1, 0.1, 19)])
+    before, after = (closed, opened) if opens else (opened, closed)
+    assert plan(after, previous=plan(before)).length == pytest.approx(plan(after).length, rel=1e-4)
+
+
+@pytest.mark.parametrize("robot", [ROVER, replace(ROVER, start=None)], ids=["base", "no base"])
+def test_step_2_in_focus_moves_no_other_stop(robot):
+    problem = Problem.of(hall(robot=robot, radio=Radio()))
+    start, focus = Solution(np.arange(16), problem.nearest), np.array([0, 7, 8])
+    placed = start.placed_anew(problem, focus)
+    has_moved = np.linalg.norm(placed.offsets - start.offsets, axis=1) > 1e-9
+    assert np.flatnonzero(has_moved).tolist() == focus.tolist()
+    assert placed.energy(problem) < start.energy(problem)
 
 
 def test_all_sensors_out_of_reach_are_named_with_their_reasons():

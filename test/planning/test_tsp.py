@@ -4,6 +4,8 @@ from itertools import permutations
 import numpy as np
 import pytest
 
+from mer_planner import Ball, Scenario, Sensor, Zone
+from mer_planner.planning.problem import Problem
 from mer_planner.planning.tsp import chained_lin_kernighan, lkh, shortest_order
 
 NO_ENDS = np.empty((0, 3))
@@ -67,3 +69,17 @@ def test_points_that_coincide_with_the_base_do_not_send_the_search_round_in_circ
         base = random.uniform(-1, 1, (1, 3))
         points = np.vstack([base, random.uniform(-1, 1, (2, 3))])
         assert sorted(shortest_order(points, base[[0, 0]], 0)) == [0, 1, 2]
+
+
+@ENGINES
+@pytest.mark.parametrize("seed", range(3))
+def test_among_obstacles_a_tour_is_shortest_by_the_ways(engine, seed):
+    places = np.random.default_rng(seed).uniform((0.3, 0), (1, 9), (8, 2))
+    places[::2, 0] *= -1
+    sensors = [Sensor(str(i), place, Ball(0)) for i, place in enumerate(places)]
+    wall = Zone([(-0.1, -1), (0.1, -1), (0.1, 10), (-0.1, 10)])
+    problem = Problem.of(Scenario(sensors, keep_out=[wall]))
+    ways = problem.ways.roadmap.table(problem.positions + problem.centre)
+    least = min(ways[(0, *rest), (*rest, 0)].sum() for rest in permutations(range(1, 8)))
+    order = shortest_order(problem.positions, NO_ENDS, 0, engine, problem.ways)
+    assert problem.length(order, problem.nearest) == pytest.approx(least)

@@ -53,6 +53,25 @@ def fitted(
     return Schedule.of(problem, fleet, trips, offsets)
 
 
+def merged(problem: Problem, fleet: Fleet, found: Schedule, stage: Stage) -> Schedule:
+    """Make one stop of several on each trip, as `Solution.merged` does, within the limits."""
+    for joins_close in (True, False) if problem.ways.are_straight else ():
+        offsets, trips = found.offsets.copy(), []
+        for trip in found.trips:
+            order = np.arange(len(trip.order))
+            if len(order):
+                own = Solution(order, offsets[trip.order])
+                own = own.merged(fleet.part(problem, trip), joins_close=joins_close)
+                order, offsets[trip.order] = own.order, own.offsets
+            trips.append(trip._replace(order=trip.order[order]))
+        joined = Schedule.of(problem, fleet, trips, offsets)
+        if joined.overrun:  # joining close stops may add a few millimetres
+            joined = fitted(problem, fleet, trips, stage, offsets)
+        if not joined.overrun:
+            return joined
+    return found
+
+
 class TripPlacer:
     """Places the stops of one trip, within its battery if it can. Offsets go by place in it."""
 

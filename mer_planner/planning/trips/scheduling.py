@@ -6,14 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from mer_planner.model import InputError, Robot, Scenario, Tour
-from mer_planner.planning.halts import Halts
 from mer_planner.planning.limits import Stage
 from mer_planner.planning.problem import Problem, energy_rates
 from mer_planner.planning.refined import first_route, improved, refined
 from mer_planner.planning.search.parallel import LONG_TOUR, expected_trials
 from mer_planner.planning.solution import Solution
-from mer_planner.planning.trips.fitting import fitted
+from mer_planner.planning.trips.fitting import fitted, merged
 from mer_planner.planning.trips.fleet import ROUNDING, Fleet, Schedule, Trip
+from mer_planner.planning.trips.prices import hurried, priced
 from mer_planner.planning.trips.reachability import reachability
 from mer_planner.planning.trips.runs import multi_start, ranked, searched
 from mer_planner.planning.trips.splitting import splits
@@ -33,13 +33,12 @@ def schedule(scenario: Scenario, problem: Problem, seed: int, stage: Stage) -> S
     If none is found that meets the deadline, return the soonest.
     """
     fleet, progress = Fleet.of(scenario, problem), stage.progress
-    unit = _unit(fleet)
-    problem = replace(problem, energy_per_meter=unit, halts=fleet.halts(unit))
+    problem = priced(problem, fleet)
     if baseless := [robot for robot in fleet.robots if robot.start is None]:
         found = _without_base(problem, fleet, baseless[0].title, seed, stage)
-        return _merged(problem, fleet, found, stage)
+        return merged(problem, fleet, found, stage)
     reachable = reachability(scenario, problem, fleet)
-    hurry = _hurried(problem, fleet)
+    hurry = hurried(problem, fleet)
     first = hurry[0] if fleet.minimises_time else problem
     touring = stage.leaving(_AFTER_SHARING if problem.shares_stops else _AFTER_TOUR)
     with progress.unreported():  # one tour is not yet a valid route
@@ -58,18 +57,18 @@ def schedule(scenario: Scenario, problem: Problem, seed: int, stage: Stage) -> S
 
     starts = starts_for(first, fleet)
     if len(fleet.robots) == len(starts[0].trips) == 1 and not starts[0].overrun:
-        return _merged(problem, fleet, _single_trip(problem, fleet, starts[0], seed, stage), stage)
+        return merged(problem, fleet, _single_trip(problem, fleet, starts[0], seed, stage), stage)
     if fleet.minimises_time:
         after = _AFTER_TIME if problem.coefficients.any() else _AFTER_TIME_IF_FREE
         soonest = multi_start(*hurry, starts, runs, seed, stage.leaving(after))
         fleet = replace(fleet, minimises_time=False)
         fleet = replace(fleet, deadline=soonest.duration * (1 + _TIME_TOLERANCE))
-        problem = replace(problem, halts=fleet.halts(unit))
+        problem = priced(problem, fleet)
         starts, runs = ranked(problem, fleet, [(soonest.trips, soonest.offsets)], stage), 1
     elif starts[0].overrun and math.isfinite(fleet.deadline):
         soonest = multi_start(*hurry, starts_for(*hurry), runs, seed, stage.leaving(_AFTER_HURRY))
         if soonest.duration > fleet.deadline:
-            soonest = _merged(*hurry, searched(*hurry, [soonest], seed, stage), stage)
+            soonest = merged(*hurry, searched(*hurry, [soonest], seed, stage), stage)
         if soonest.duration > fleet.deadline and not soonest.overrun:
             return soonest
         starts, runs = ranked(problem, fleet, [(soonest.trips, soonest.offsets)], stage), 1
@@ -80,7 +79,7 @@ def schedule(scenario: Scenario, problem: Problem, seed: int, stage: Stage) -> S
             "found no trips that fit: some sensors can be served only on the way from the start, "
             "and there is not enough charge for all of them"
         )
-    best = _merged(problem, fleet, best, stage)
+    best = merged(problem, fleet, best, stage)
     return min(_balanced(problem, fleet, best), best, key=lambda choice: choice.duration)
 
 
@@ -89,38 +88,6 @@ def tours_of(scenario: Scenario, problem: Problem, found: Schedule) -> list[Tour
     fleet = Fleet.of(scenario, problem)
     trips = sorted(found.trips, key=lambda trip: (trip.robot, not trip.is_initial))
     return [fleet.tour(problem, trip, found.offsets) for trip in trips]
-
-
-def _unit(fleet: Fleet) -> float:
-    """Choose the joules of a metre in which the search counts: the cheapest robot's, if not 0."""
-    costs = [energy_rates(robot)[0] for robot in fleet.robots]
-    halting = max(Halts.of(robot).energy for robot in fleet.robots)
-    return max(min(costs), 1e-3 * max(costs)) or 1e-4 * halting or 1.0
-
-
-def _hurried(problem: Problem, fleet: Fleet) -> tuple[Problem, Fleet]:
-    """Pose the problem of finishing soonest, in which what the sensors spend does not count."""
-    fleet, unit = replace(fleet, minimises_time=True, deadline=math.inf), problem.energy_per_meter
-    return replace(problem, halts=fleet.halts(unit)).motion_only(unit), fleet
-
-
-def _merged(problem: Problem, fleet: Fleet, found: Schedule, stage: Stage) -> Schedule:
-    """Make one stop of several on each trip, as `Solution.merged` does, within the limits."""
-    for joins_close in (True, False) if problem.ways.are_straight else ():
-        offsets, trips = found.offsets.copy(), []
-        for trip in found.trips:
-            order = np.arange(len(trip.order))
-            if len(order):
-                own = Solution(order, offsets[trip.order])
-                own = own.merged(fleet.part(problem, trip), joins_close=joins_close)
-                order, offsets[trip.order] = own.order, own.offsets
-            trips.append(trip._replace(order=trip.order[order]))
-        merged = Schedule.of(problem, fleet, trips, offsets)
-        if merged.overrun:  # joining close stops may add a few millimetres
-            merged = fitted(problem, fleet, trips, stage, offsets)
-        if not merged.overrun:
-            return merged
-    return found
 
 
 def _single_trip(
@@ -157,7 +124,7 @@ def _without_base(problem: Problem, fleet: Fleet, title: str, seed: int, stage: 
     if math.isfinite(fleet.deadline):
         found = attempt(problem, stage.leaving(0.5))
         with stage.progress.unreported():
-            found = min(found, attempt(_hurried(problem, fleet)[0], stage), key=fleet.rank)
+            found = min(found, attempt(hurried(problem, fleet)[0], stage), key=fleet.rank)
     else:
         found = attempt(problem, stage)
     (trip,) = found.trips
