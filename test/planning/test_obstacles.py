@@ -79,6 +79,15 @@ def test_trips_fit_their_battery_on_the_true_ways():
     assert max(tour.length for tour in route.tours) <= 50 * (1 + 1e-6)
 
 
+@pytest.mark.parametrize(("battery", "deadline"), [(41, None), (None, 41)])
+def test_a_tight_limit_costs_the_sensors_no_more_beside_an_obstacle_than_without(battery, deadline):
+    sensors = [Sensor(str(y), (22, y), Ball(4), Radio(0, 1)) for y in (-1, 0, 1)]
+    robot = Robot(start=(0, 0), speed=1, battery=battery)
+    plane = Scenario(sensors, robot, deadline=deadline)
+    site = replace(plane, keep_out=[Zone(centre=(10, 3), radius=1)])
+    assert plan(site, iteration_limit=300).cost == pytest.approx(plan(plane).cost, rel=0.01)
+
+
 def test_a_fleet_shares_a_hall():
     alone = plan(hall(), iteration_limit=3000)
     assert plan(hall(robot=replace(ROVER, count=3)), iteration_limit=3000).duration < (

@@ -9,6 +9,7 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mer_planner.model.bounds import Floats
 from mer_planner.planning.limits import Stage
@@ -23,7 +24,6 @@ from mer_planner.planning.ways import Ways
 
 # Powers of ten between which the rise in price is sought, in units of the usual price.
 _LOWEST_POWER, _HIGHEST_POWER, _HALVINGS = -2.0, 6.0, 7
-_SITE_HALVINGS = 2  # there, step 2 is slow and not exact
 
 Measure = Callable[[Floats], float]
 
@@ -48,8 +48,9 @@ def fitted(
         empty = [trip for trip in trips if trip.robot == index and not len(trip.order)]
         limit = fleet.deadline - sum(robot.takes(*fleet.effort(problem, t, offsets)) for t in empty)
         place, seconds = partial(_place_all, placers), partial(_seconds, placers)
-        placed = _within(limit, place, seconds, stage, problem.ways)
-        offsets[np.concatenate([trip.order for trip in own])] = placed
+        sensors = np.concatenate([trip.order for trip in own])
+        allows = partial(_allows, problem.ways, problem.positions[sensors])
+        offsets[sensors] = _within(limit, place, seconds, allows, stage)
     return Schedule.of(problem, fleet, trips, offsets)
 
 
@@ -89,7 +90,8 @@ class TripPlacer:
     def _fitting(self) -> Floats:
         if self._fitted is None:  # up to Python 3.11, `cached_property` would lock out all threads
             place = partial(self._at, self.usage)
-            self._fitted = _within(1.0, place, self.usage, self._stage, self.part.ways)
+            allows = partial(_allows, self.part.ways, self.part.positions)
+            self._fitted = _within(1.0, place, self.usage, allows, self._stage)
         return self._fitted
 
     def least(self) -> Floats:
@@ -149,8 +151,16 @@ def _seconds(placers: Sequence[TripPlacer], offsets: Floats) -> float:
     return sum(placer.seconds(own) for placer, own in zip(placers, each, strict=True))
 
 
+def _allows(ways: Ways, positions: Floats, offsets: Floats) -> NDArray[np.bool_]:
+    return ways.allows(positions + offsets)
+
+
 def _within(
-    limit: float, place: Callable[[float], Floats], used: Measure, stage: Stage, ways: Ways
+    limit: float,
+    place: Callable[[float], Floats],
+    used: Measure,
+    allows: Callable[[Floats], NDArray[np.bool_]],
+    stage: Stage,
 ) -> Floats:
     """Raise the price until what is used is within the limit."""
     if used(too_long := place(0.0)) <= limit * (1 + ROUNDING / 2):
@@ -158,7 +168,7 @@ def _within(
     if used(short := place(math.inf)) >= limit:
         return short
     low, high = _LOWEST_POWER, _HIGHEST_POWER
-    for _ in range(_HALVINGS if ways.are_straight else _SITE_HALVINGS):
+    for _ in range(_HALVINGS):
         if stage.progress.is_cancelled or stage.progress.elapsed > stage.limits.seconds:
             break
         middle = (low + high) / 2
@@ -167,10 +177,11 @@ def _within(
         else:
             high, short = middle, offsets
     # Sets and length are convex, so a blend is inside the sets and no longer than the blend.
-    # The time lost on short runs is not convex, so with that it may take several tries.
-    for _ in range(_HALVINGS if ways.are_straight else 0):
+    # The time lost on short runs and a site are not convex, so with those it may take more tries.
+    for _ in range(_HALVINGS):
         share = (limit - used(short)) / (used(too_long) - used(short))
-        too_long = short + share * (1 - ROUNDING) * (too_long - short)
+        blend = short + share * (1 - ROUNDING) * (too_long - short)
+        too_long = np.where(allows(blend)[:, None], blend, short)
         if used(too_long) <= limit * (1 + ROUNDING / 2):
             return too_long
     return short
