@@ -81,6 +81,15 @@ def test_a_second_trip_is_made_where_one_would_cost_the_sensors_dearly():
     assert len(replanned(grown, plan(scenario, iteration_limit=1000)).tours) == 2
 
 
+def test_a_trip_that_the_battery_already_cut_short_is_still_updated():
+    scenario = clusters(Robot(start=(0, 0), battery=41), Radio(0, 1), radius=4.0)
+    old = plan(scenario, iteration_limit=3000)
+    changed = replace(scenario, sensors=scenario.sensors[1:])
+    new = replanned(changed, old)
+    assert new.stop_reason == "finished"
+    assert new.cost == pytest.approx(plan(changed, iteration_limit=3000).cost, rel=2e-3)
+
+
 @pytest.mark.parametrize("added", [1, 6], ids=["updated", "planned anew"])
 def test_a_robot_with_a_change_still_hurries_where_time_comes_first(added):
     scenario = clusters(Robot(start=(0, 0), count=3), radius=4.0)

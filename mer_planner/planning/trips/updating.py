@@ -8,7 +8,7 @@ from scipy.spatial import KDTree
 
 from mer_planner.model import Route, Scenario, Tour, check_route
 from mer_planner.model.bounds import Floats, Indices
-from mer_planner.model.route import length_and_idle, seconds_of
+from mer_planner.model.route import length_and_idle, seconds_of, stop_positions
 from mer_planner.model.scenario import share_of
 from mer_planner.planning.limits import Limits, Progress, Stage
 from mer_planner.planning.problem import Problem
@@ -97,22 +97,33 @@ class TripUpdater:
             return None
         offsets = problem.nearest.copy()
         offsets[trip.order] = found.offsets
-        return self._fit(trip._replace(order=trip.order[found.order]), offsets, seconds, stage)
+        trip = trip._replace(order=trip.order[found.order])
+        return self._fit(trip, offsets, tour, seconds, stage)
 
-    def _fit(self, trip: Trip, offsets: Floats, seconds: float, stage: Stage) -> Tour | None:
+    def _fit(
+        self, trip: Trip, offsets: Floats, old: Tour, seconds: float, stage: Stage
+    ) -> Tour | None:
         """Place a trip's stops within the seconds, or as near to them as can be."""
-        problem = self._problem
+        problem, previous = self._problem, self._previous
         fleet = replace(self._fleet, minimises_time=False, deadline=max(seconds, 0.0))
         placed = fitted(problem, fleet, [trip], stage, problem.shared(offsets))
         fleet = replace(fleet, deadline=max(seconds, placed.duration))
         placed = Schedule.of(problem, fleet, [trip], placed.offsets)
-        loose = Schedule.of(problem, fleet, [trip], offsets)
-        is_dear = placed.energy > loose.energy + _MOST_FOR_FITTING * self._previous.cost
-        if placed.overrun or (is_dear and fleet.robots[trip.robot].is_limited):
+        if placed.overrun:
             return None
+        for_fitting = placed.energy - Schedule.of(problem, fleet, [trip], offsets).energy
         placed = merged(problem, fleet, placed, stage)
         tour = fleet.tour(problem, placed.trips[0], placed.offsets)
-        return Route.of(self._scenario, self._previous.method, [tour]).tours[0]
+        new = Route.of(self._scenario, previous.method, [tour])
+        # What the limits cost the old trip, the search that made it had already accepted.
+        extra = min(for_fitting, new.cost - self._old_cost(old))
+        is_dear = fleet.robots[trip.robot].is_limited and extra > _MOST_FOR_FITTING * previous.cost
+        return None if is_dear else new.tours[0]
+
+    def _old_cost(self, tour: Tour) -> float:
+        previous, robot = self._previous, self._scenario.fleet[tour.robot]
+        sent = sum(previous.sensor_energy.get(name, 0.0) for name in stop_positions([tour]))
+        return robot.spends(*length_and_idle(robot, tour.stops)) + previous.sensor_weight * sent
 
     def _charges(self, robot: int, tours: list[Tour]) -> int:
         """Count the full batteries that these tours use between them."""
