@@ -84,30 +84,49 @@ def replanning_seconds(scenario: Scenario) -> float:
     return time.perf_counter() - began
 
 
+def with_battery(scenario: Scenario) -> Scenario:
+    """Give the robot a battery for 70% of its tour, and leave out what it then cannot reach."""
+    robot = replace(scenario.robot, battery=0.7 * plan(scenario).energy.motion)
+    return replace(scenario, robot=robot, skip_unreachable=True)
+
+
 def savings(scenarios: list[Scenario], energies: list[float]) -> str:
     baselines = [plan(scenario, "three-step").energy.total for scenario in scenarios]
     shares = [1 - ours / theirs for ours, theirs in zip(energies, baselines, strict=True)]
-    return f"{mean(shares):.1%}" + f" ({min(shares):.1%})" * (len(shares) > 1)
+    return f"{mean(shares):.1%}" + f" ({min(shares):.2%})" * (len(shares) > 1)
 
 
 def measure(name: str, scenarios: list[list[Scenario]]) -> None:
     """Print a row for a site, with some scenarios for each radio."""
     runs = np.array([[whole_process(scenario) for scenario in each] for each in scenarios])
     cells = [savings(*pair) for pair in zip(scenarios, runs[..., 0].tolist(), strict=True)]
-    replan = max(replanning_seconds(each[0]) for each in scenarios)
+    replan = max(replanning_seconds(scenario) for each in scenarios for scenario in each)
+    on_trips = max(replanning_seconds(with_battery(each[0])) for each in scenarios)
     print_row(
-        name, *cells, f"{runs[..., 1].max():.1f}", f"{runs[..., 2].max():.2f}", f"{replan:.2f}"
+        name,
+        *cells,
+        f"{runs[..., 1].max():.1f}",
+        f"{runs[..., 2].max():.2f}",
+        f"{replan:.2f}",
+        f"{on_trips:.2f}",
     )
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=folder)
-    parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("--seeds", type=int, default=10)
     arguments = parser.parse_args()
     data, seeds = arguments.data.resolve(), range(arguments.seeds)
     warm_up()
-    print_header("Site", *(f"Saving, {n} radio" for n in RADIOS), "Process, s", "GB", "Replan, s")
+    print_header(
+        "Site",
+        *(f"Saving, {n} radio" for n in RADIOS),
+        "Process, s",
+        "GB",
+        "Replan, s",
+        "With trips, s",
+    )
     for path in sorted(data.glob("maps/*.yaml")):
         if not path.stem.endswith(MASKS):
             measure(path.stem, [[on_map(path, r, seed) for seed in seeds] for r in RADIOS.values()])
