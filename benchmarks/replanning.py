@@ -124,5 +124,6 @@ if __name__ == "__main__":
     with planner(namespace) as client:
         move_sensors(client, random)
     if file is not None:
-        with planner(f"{namespace}/site", map_topic="map") as client:
+        # On a coarse map, a changed cell may close a door.
+        with planner(f"{namespace}/site", map_topic="map", skip_unreachable=True) as client:
             change_site(client, on_map(file.resolve(), Radio(), 0), random)
