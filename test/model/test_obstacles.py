@@ -25,6 +25,7 @@ from mer_planner import (
     check_route,
 )
 from mer_planner.model.site import obstacles
+from mer_planner.model.site.roadmap import Roadmap
 
 
 def box(left, bottom, right, top, **keys):
@@ -48,6 +49,14 @@ def test_a_way_bends_at_the_corners_of_a_zone():
     line = way(scenario(keep_out=[box(3, -4, 5, 9)]), (0, 0), (8, 0))
     assert np.array(line)[1:-1, :2] == pytest.approx(np.array([(3, -4), (5, -4)]), abs=1e-2)
     assert length(line) == pytest.approx(12, abs=1e-2)
+
+
+def test_a_way_is_searched_for_once_even_after_the_sensors_change(monkeypatch):
+    before = scenario(keep_out=[box(3, -4, 5, 7)])
+    line = way(before, (0, 0), (8, 0))
+    monkeypatch.setattr(Roadmap, "corners", lambda *_: pytest.fail("searched again"))
+    after = replace(before, sensors=[Sensor("b", (1, 1), Ball(40))])
+    assert way(after, (0, 0), (8, 0)) == line
 
 
 def test_a_way_round_a_circle_is_all_but_the_tangents_and_the_arc():

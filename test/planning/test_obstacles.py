@@ -140,8 +140,11 @@ def test_many_stops_are_ordered_by_the_true_ways(street):
     assert street[1].length == pytest.approx(2 * (from_base + along) + round_the_end, abs=4)
 
 
-def test_a_replan_measures_and_changes_only_the_ways_near_the_change(street, monkeypatch):
+@pytest.mark.parametrize("battery", [None, 1e4])
+def test_a_replan_measures_and_changes_only_the_ways_near_the_change(street, battery, monkeypatch):
     scenario, old = street
+    scenario = replace(scenario, robot=replace(scenario.robot, battery=battery))
+    old = replace(old, robots=scenario.fleet)
     sizes, table = [], Roadmap.table
     monkeypatch.setattr(Roadmap, "table", lambda r, at: sizes.append(len(at)) or table(r, at))
     added = Sensor("new", (708, 10), Ball(0))

@@ -23,7 +23,7 @@ from mer_planner.planning.problem import Problem
 from mer_planner.planning.random import new_rng
 from mer_planner.planning.search.trip_costs import IDLE, LENGTH, SERVED
 from mer_planner.planning.trips.fleet import Fleet, Trip
-from mer_planner.planning.trips.searcher import FleetSearcher
+from mer_planner.planning.trips.searcher import FleetSearcher, Start
 
 HOME = (0, 0)
 FREE = Radio(distance_coefficient=0)
@@ -148,7 +148,8 @@ def test_the_search_keeps_count_of_each_trip_as_its_own_robot_would(
     start = [
         Trip(i % 2, order, fleet.has_initial_trip(i) if i < 2 else False) for i, order in orders
     ]
-    searcher = FleetSearcher(problem, fleet, (start, problem.nearest), threads, new_rng(0), Stage())
+    start = Start.of(problem, fleet, (start, problem.nearest), 0)
+    searcher = FleetSearcher(fleet, start, threads, new_rng(0), Stage())
     phase = Phase(Stage(Limits(iterations=3000)), 1)
     searcher.cool(phase, np.arange(60), temperature, temperature, keep_best=False)
 

@@ -16,6 +16,7 @@ _CIRCLE_SIDES = 32  # a way round a circle is then at most 0.3% too long
 _MITRE = 1.09
 _SHARP_MITRE, _SMALL = 5.0, 0.005  # an offset of so few metres may keep most corners whole
 _FAR = 1e8  # metres: the edge of a world that has no map and no keep-in zone
+_MOST_WAYS_KEPT = 50_000
 
 
 class FreeSpace:
@@ -45,6 +46,7 @@ class FreeSpace:
         shapely.prepare(self.parts)
         self._tree = shapely.STRtree(self.parts)
         self._roadmaps: dict[tuple[int, ...], Roadmap] = {}
+        self._ways: dict[bytes, Floats | None] = {}
 
     def parts_near(self, points: Floats, distances: Floats | float) -> tuple[Indices, Indices]:
         """List the pairs of a point and a part that is within its distance."""
@@ -65,13 +67,22 @@ class FreeSpace:
 
         An end that is nearer to an obstacle than the clearance is left by the shortest step.
         """
+        # Trips are laid out many times while they are fitted, and a replan keeps most legs.
+        ends = np.array([start, end], dtype=float)[:, :2]
+        if len(self._ways) >= _MOST_WAYS_KEPT:
+            self._ways = {}
+        ways, key = self._ways, ends.tobytes()
+        if key not in ways:
+            ways[key] = self._find_way(ends)
+        return ways[key]
+
+    def _find_way(self, ends: Floats) -> Floats | None:
         if not len(self.parts):
             return None
-        ends = np.array([start, end])[:, :2]
         for parts, roadmap in list(self._roadmaps.items()):  # much quicker than finding the part
             if len(parts) == 1 and roadmap.allows(ends).all():
                 return roadmap.corners(*ends)
-        (gap, part), (other_gap, other) = sorted(self.nearest_part(p)[::-1] for p in (start, end))
+        (gap, part), (other_gap, other) = sorted(self.nearest_part(p)[::-1] for p in ends)
         roadmap = self.roadmap((part,))
         inside = roadmap.settled(ends)
         steps = np.linalg.norm(inside - ends, axis=1)

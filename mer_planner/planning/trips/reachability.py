@@ -43,7 +43,8 @@ def reachability(scenario: Scenario, problem: Problem, fleet: Fleet) -> Reachabl
             raise InputError(
                 f"{robot.title} cannot get from its start to its end: that {shortfall}"
             )
-        out, back = (problem.ways.lengths(points, base) for base in (start, end))
+        out = problem.ways.lengths(points, start)
+        back = out if (start == end).all() else problem.ways.lengths(points, end)
         halts, (up, down) = Halts.of(robot), fleet.lifts(kind)
         length, idle = fleet.lifting(kind)
         idle += fleet.dwells + halts.stop_time + halts.lost(out + up) + halts.lost(back + down)

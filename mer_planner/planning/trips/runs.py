@@ -13,7 +13,7 @@ from mer_planner.planning.search.parallel import anneal_in_parallel
 from mer_planner.planning.threads import run_in_threads, thread_count
 from mer_planner.planning.trips.fitting import fitted
 from mer_planner.planning.trips.fleet import Draft, Fleet, Schedule
-from mer_planner.planning.trips.searcher import FleetSearcher
+from mer_planner.planning.trips.searcher import FleetSearcher, Start
 
 _AFTER_SHORT_RUNS = 0.4  # the share of the limits that they leave
 _SITE_RUNS, _FIRST_CAUTION = 3, 0.99
@@ -70,12 +70,12 @@ def searched(
 def _annealed(
     problem: Problem, fleet: Fleet, starts: Sequence[Schedule], seed: int, stage: Stage
 ) -> Schedule:
-    threads, drafts = thread_count(stage), [(start.trips, start.offsets) for start in starts]
+    threads = thread_count(stage)
+    prepared = (Start.of(problem, fleet, (start.trips, start.offsets), seed) for start in starts)
     if len(problem) > _SHARED_SEARCH and (pairs := len(starts[0].trips) // 2) > 1:
-        makers = [partial(FleetSearcher, problem, fleet, drafts[0], min(threads, pairs))]
+        makers = [partial(FleetSearcher, fleet, next(prepared), min(threads, pairs))]
     else:
-        own_drafts = islice(cycle(drafts), threads)
-        makers = [partial(FleetSearcher, problem, fleet, draft, 1) for draft in own_drafts]
+        makers = [partial(FleetSearcher, fleet, s, 1) for s in islice(cycle(prepared), threads)]
     # Runs of sensors in a row stay in the cache, and short ones reach all trips between updates.
     row = np.concatenate([trip.order for trip in starts[0].trips])
     runs = np.random.default_rng(seed).permutation(len(row) // _TARGETS_IN_A_ROW + 1)

@@ -5,10 +5,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from statistics import median
+from typing import NamedTuple
 
 import numpy as np
 
-from mer_planner.model.bounds import Indices
+from mer_planner.model.bounds import Floats, Indices
 from mer_planner.planning.halts import Halts
 from mer_planner.planning.limits import Phase, Progress, Stage
 from mer_planner.planning.problem import Problem, energy_rates
@@ -17,7 +18,7 @@ from mer_planner.planning.search import trip_costs as tc
 from mer_planner.planning.search.orders import orders_of
 from mer_planner.planning.search.parallel import LONG_TOUR, LOW, TRIALS_PER_SECOND
 from mer_planner.planning.search.searcher import Searcher
-from mer_planner.planning.search.sensor_table import sensor_table
+from mer_planner.planning.search.sensor_table import SensorTable, sensor_table
 from mer_planner.planning.search.trip_costs import TripCosts
 from mer_planner.planning.trips import penalties
 from mer_planner.planning.trips.fleet import ROUNDING, TIE, Draft, Fleet, Trip
@@ -30,17 +31,35 @@ _DRIVING_PRICE = 0.1  # of a metre by any robot, where the latest robot's costs 
 _FEWEST_IN_BATCH, _MOST_IN_BATCH, _FEWEST_BATCHES = 128, 4096, 50
 
 
+class Start(NamedTuple):
+    """Where searches begin. On a site the table is slow to make, so they share it.
+
+    Attributes:
+        problem: It has two ends for each slot.
+        slots: The trips, and some empty ones.
+    """
+
+    problem: Problem
+    slots: list[Trip]
+    offsets: Floats
+    table: SensorTable
+
+    @classmethod
+    def of(cls, problem: Problem, fleet: Fleet, draft: Draft, seed: int) -> "Start":
+        """Prepare to search from these trips."""
+        trips, offsets = draft
+        slots = _with_spares(fleet, trips)
+        problem = replace(problem, ends=np.vstack([fleet.ends(slot) for slot in slots]))
+        return cls(problem, slots, offsets, sensor_table(problem, offsets, seed))
+
+
 class FleetSearcher(Searcher):
     """Anneals trips, and keeps the best that are within all limits."""
 
-    def __init__(
-        self, problem: Problem, fleet: Fleet, start: Draft, threads: int, rng: Rng, stage: Stage
-    ) -> None:
+    def __init__(self, fleet: Fleet, start: Start, threads: int, rng: Rng, stage: Stage) -> None:
         """Several `threads` share the trips out among them."""
-        trips, offsets = start
-        self._fleet, self._slots, self.threads = fleet, _with_spares(fleet, trips), threads
-        problem = replace(problem, ends=np.vstack([fleet.ends(slot) for slot in self._slots]))
-        table, orders = sensor_table(problem, offsets, int(rng[0])), [s.order for s in self._slots]
+        problem, self._slots, offsets, table = start
+        self._fleet, self.threads, orders = fleet, threads, [slot.order for slot in self._slots]
         costs = _costs(problem, fleet, self._slots)
         super().__init__(problem, table, (orders, offsets), costs, rng)
         self._best_score, self._fits = math.inf, True

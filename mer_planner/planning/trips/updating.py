@@ -106,12 +106,14 @@ class TripUpdater:
         """Place a trip's stops within the seconds, or as near to them as can be."""
         problem, previous = self._problem, self._previous
         fleet = replace(self._fleet, minimises_time=False, deadline=max(seconds, 0.0))
-        placed = fitted(problem, fleet, [trip], stage, problem.shared(offsets))
+        placed = searched = Schedule.of(problem, fleet, [trip], offsets)
+        if searched.overrun or not self._is_searched_at_own_price(trip):
+            placed = fitted(problem, fleet, [trip], stage, problem.shared(offsets))
         fleet = replace(fleet, deadline=max(seconds, placed.duration))
         placed = Schedule.of(problem, fleet, [trip], placed.offsets)
         if placed.overrun:
             return None
-        for_fitting = placed.energy - Schedule.of(problem, fleet, [trip], offsets).energy
+        for_fitting = placed.energy - searched.energy
         placed = merged(problem, fleet, placed, stage)
         tour = fleet.tour(problem, placed.trips[0], placed.offsets)
         new = Route.of(self._scenario, previous.method, [tour])
@@ -119,6 +121,12 @@ class TripUpdater:
         extra = min(for_fitting, new.cost - self._old_cost(old))
         is_dear = fleet.robots[trip.robot].is_limited and extra > _MOST_FOR_FITTING * previous.cost
         return None if is_dear else new.tours[0]
+
+    def _is_searched_at_own_price(self, trip: Trip) -> bool:
+        """Whether the search's step 2 holds for a trip that fits. On a site a second is slow."""
+        problems = self._problem, self._fleet.part(self._problem, trip)
+        prices = {(each.energy_per_meter, each.halts.energy) for each in problems}
+        return len(prices) == 1 and not self._fleet.minimises_time
 
     def _old_cost(self, tour: Tour) -> float:
         previous, robot = self._previous, self._scenario.fleet[tour.robot]
