@@ -7,6 +7,7 @@ import argparse
 import json
 import tempfile
 import time
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -76,18 +77,49 @@ def whole_process(scenario: Scenario) -> tuple[float, float, float]:
         return load_route(files[1]).energy.total, *run
 
 
-def replanning_seconds(scenario: Scenario) -> float:
-    """Time the plan that adds the last sensor."""
-    previous = plan(replace(scenario, sensors=scenario.sensors[:-1]))
+def planning_seconds(scenario: Scenario) -> tuple[float, float]:
+    """Time a plan without the last sensor, and the replan that adds it."""
     began = time.perf_counter()
+    previous = plan(replace(scenario, sensors=scenario.sensors[:-1]))
+    planned = time.perf_counter()
     plan(scenario, previous=previous)
-    return time.perf_counter() - began
+    return planned - began, time.perf_counter() - planned
 
 
 def with_battery(scenario: Scenario) -> Scenario:
     """Give the robot a battery for 70% of its tour, and leave out what it then cannot reach."""
     robot = replace(scenario.robot, battery=0.7 * plan(scenario).energy.motion)
     return replace(scenario, robot=robot, skip_unreachable=True)
+
+
+def with_fleet(scenario: Scenario) -> Scenario:
+    return replace(scenario, robot=replace(scenario.robot, count=3))
+
+
+def with_stop_costs(scenario: Scenario) -> Scenario:
+    robot = replace(scenario.robot, stop_time=3, acceleration=0.5, idle_power=1)
+    return replace(scenario, robot=robot)
+
+
+COMBINATIONS = {"Battery": with_battery, "Three robots": with_fleet, "Stop costs": with_stop_costs}
+
+
+def combined_seconds(scenarios: list[Scenario]) -> Iterator[str]:
+    """Give the longest first plan and replan for each combination."""
+    for combine in COMBINATIONS.values():
+        first, replan = np.max([planning_seconds(combine(each)) for each in scenarios], axis=0)
+        yield f"{first:.1f} / {replan:.2f}"
+
+
+def with_short_limit(scenarios: list[Scenario]) -> str:
+    """Give the most that a time limit of 0.5 s adds to the energy, and the longest plan."""
+    extras, seconds = [], []
+    for scenario in scenarios:
+        began = time.perf_counter()
+        cost = plan(scenario, time_limit=0.5).cost
+        seconds.append(time.perf_counter() - began)
+        extras.append(cost / plan(scenario).cost - 1)
+    return f"{max(extras):+.1%} in {max(seconds):.1f} s"
 
 
 def savings(scenarios: list[Scenario], energies: list[float]) -> str:
@@ -100,15 +132,16 @@ def measure(name: str, scenarios: list[list[Scenario]]) -> None:
     """Print a row for a site, with some scenarios for each radio."""
     runs = np.array([[whole_process(scenario) for scenario in each] for each in scenarios])
     cells = [savings(*pair) for pair in zip(scenarios, runs[..., 0].tolist(), strict=True)]
-    replan = max(replanning_seconds(scenario) for each in scenarios for scenario in each)
-    on_trips = max(replanning_seconds(with_battery(each[0])) for each in scenarios)
+    replan = max(planning_seconds(scenario)[1] for each in scenarios for scenario in each)
+    firsts = [each[0] for each in scenarios]
     print_row(
         name,
         *cells,
         f"{runs[..., 1].max():.1f}",
         f"{runs[..., 2].max():.2f}",
         f"{replan:.2f}",
-        f"{on_trips:.2f}",
+        *combined_seconds(firsts),
+        with_short_limit(firsts),
     )
 
 
@@ -125,7 +158,8 @@ if __name__ == "__main__":
         "Process, s",
         "GB",
         "Replan, s",
-        "With trips, s",
+        *(f"{name}, s" for name in COMBINATIONS),
+        "Limit of 0.5 s",
     )
     for path in sorted(data.glob("maps/*.yaml")):
         if not path.stem.endswith(MASKS):
