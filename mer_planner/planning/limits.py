@@ -4,10 +4,11 @@ import math
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 POLL_INTERVAL = 0.05  # seconds between calls to the callbacks
+_LEAST_SEARCH = 0.5  # of the time that went into preparing it
 
 
 class Limits(NamedTuple):
@@ -26,6 +27,8 @@ class Progress:
     cancelled: Callable[[], bool] | None = None
     started: float = field(default_factory=time.monotonic)
     finishing_time: float = 0.0  # needed after the search, as estimated from earlier steps
+    preparing_time: float = 0.0  # of the latest search on a site
+    owes_search: bool = False  # the route so far is too poor to return, even if the time is up
     fixed_energy: float = 0.0
     energy: float = math.inf  # the least so far, less `fixed_energy`
     iterations: int = 0
@@ -68,12 +71,14 @@ class Stage:
     progress: Progress = field(default_factory=Progress)
     _reserves: tuple[Limits, ...] = ()
     _reserved_iterations: float = 0.0
+    _earliest_end: float = 0.0
 
     @property
     def seconds_left(self) -> float:
         """Seconds until the stage has to end."""
         reserved = self.progress.finishing_time + sum(later.seconds for later in self._reserves)
-        return max(self.limits.seconds - reserved - self.progress.elapsed, 0.0)
+        end = max(self.limits.seconds - reserved, self._earliest_end)
+        return max(end - self.progress.elapsed, 0.0)
 
     @property
     def iterations_left(self) -> float:
@@ -93,6 +98,22 @@ class Stage:
         )
         reserves = (*self._reserves, Limits(seconds, iterations))
         return Stage(self.limits, self.progress, reserves, self._reserved_iterations + iterations)
+
+    def searches(self, most: int) -> Iterator["Stage"]:
+        """Share the stage among searches on a site, for as long as one is worth preparing."""
+        progress = self.progress
+        for done in range(most):
+            is_late = self.seconds_left <= 2 * progress.preparing_time
+            if progress.is_cancelled or (is_late and not progress.owes_search):
+                return
+            progress.owes_search = False
+            yield self.leaving(1 - 1 / (most - done))
+
+    def prepared(self, began: float) -> "Stage":
+        """Return the stage for a search that has been prepared since then. It always gets time."""
+        now = self.progress.elapsed
+        self.progress.preparing_time = now - began
+        return replace(self, _earliest_end=now + _LEAST_SEARCH * (now - began))
 
 
 class Phase:

@@ -26,14 +26,22 @@ _SMALL_HALTS = 0.03  # of the energy
 _MANY_SENSORS = 200
 _REORDERING = 0.5, 30  # a share of the limits, and the most kicks a stop
 _WORTH_A_GRAPH = 0.2  # of the limits; for less, a second tour of a huge field is mostly set-up
-_AFTER_BLIND, _AFTER_FIRST_PLACES = 0.8, 0.5  # the shares of the limits that those stages leave
+_AFTER_BLIND = 0.8  # the share of the limits that it leaves
+_SITE_SEARCHES = 2  # the second has better places
 
 
 def refined(problem: Problem, seed: int, stage: Stage) -> Solution:
     """Find a route of little energy within the limits."""
     if problem.energy_per_meter == 0:
         return Solution(_order(problem, problem.nearest, seed, stage, 1.0, 5), problem.nearest)
-    return improved(problem, first_route(problem, seed, stage), seed, stage)
+    start = first_route(problem, seed, stage)
+    stage.progress.owes_search = needs_search(problem)
+    return improved(problem, start, seed, stage)
+
+
+def needs_search(problem: Problem) -> bool:
+    """Whether the first route is in an order that ignores obstacles, and a search is quick."""
+    return problem.ways.roadmap is not None and len(problem) <= _MANY_SENSORS
 
 
 def first_route(problem: Problem, seed: int, stage: Stage) -> Solution:
@@ -84,12 +92,14 @@ def improved(
 ) -> Solution:
     """Search from `start`, place the stops of the outcome exactly, and never return worse."""
     stage.progress.found(start.energy(problem))
-    if stage.is_over or is_trivial(problem, start):
+    if is_trivial(problem, start):
         return start
-    if not problem.ways.are_straight and focus is None:  # a second search has better places
-        start = _searched(problem, start, seed + 1, stage.leaving(_AFTER_FIRST_PLACES), None)
-        start = reordered(problem, start, seed, stage)
-    return start if stage.is_over else _searched(problem, start, seed, stage, focus)
+    if problem.ways.are_straight or focus is not None:
+        return start if stage.is_over else _searched(problem, start, seed, stage, focus)
+    for number, part in enumerate(stage.searches(_SITE_SEARCHES)):
+        start = reordered(problem, start, seed, part) if number else start
+        start = _searched(problem, start, seed + 1 - number, part, None)
+    return start
 
 
 def reordered(problem: Problem, start: Solution, seed: int, stage: Stage) -> Solution:

@@ -2,6 +2,7 @@
 
 import math
 import re
+import time
 from dataclasses import replace
 
 import numpy as np
@@ -65,6 +66,28 @@ def test_the_order_follows_the_ways_and_not_the_straight_lines():
 def test_the_search_beats_the_three_steps_over_shortest_ways(radio, share, without_elkai):
     scenario = hall(radio=radio)
     assert plan(scenario).energy.total <= share * plan(scenario, "three-step").energy.total
+
+
+@pytest.mark.parametrize(
+    "keys", [{}, {"battery": 50}, {"count": 2}], ids=["tour", "trips", "fleet"]
+)
+def test_a_time_limit_that_preparing_uses_up_still_gets_one_search(keys, monkeypatch):
+    scenario = hall(robot=replace(ROVER, **keys), radio=Radio(0, 0.1))
+    searched = plan(scenario, iteration_limit=3000)
+    tables, table = [], Roadmap.table
+
+    def slow_table(roadmap, points):
+        tables.append(time.sleep(1.5))
+        return table(roadmap, points)
+
+    monkeypatch.setattr(Roadmap, "table", slow_table)
+    assert plan(scenario, time_limit=0.001).duration < 1.04 * searched.duration
+    assert len(tables) == 1
+
+
+def test_a_cancelled_plan_prepares_no_search(monkeypatch):
+    monkeypatch.setattr(Roadmap, "table", lambda *_: pytest.fail("prepared a search"))
+    assert plan(hall(), cancelled=lambda: True).stop_reason == "cancelled"
 
 
 def test_stops_that_cost_are_shared_among_shelves():

@@ -41,8 +41,9 @@ def search(
     if focus is None and len(problem) > LONG_TOUR:
         return [_by_segments(problem, start, seed, stage)]
     targets = start.order if focus is None else focus
-    near = None if focus is None else Focus(focus, start.order)
+    near, began = None if focus is None else Focus(focus, start.order), stage.progress.elapsed
     make = partial(TourSearcher, problem, sensor_table(problem, start.offsets, seed, near), start)
+    stage = stage if problem.ways.are_straight else stage.prepared(began)
     extent = len(targets) / len(problem)
     searchers = anneal_in_parallel([make] * thread_count(stage), targets, extent, seed, stage)
     return [searcher.best() for searcher in searchers]

@@ -51,31 +51,30 @@ def searched(
     """Search from the best few of `starts`, one to a thread, and never return worse."""
     if not fleet.minimises_time and not starts[0].overrun:
         stage.progress.found(starts[0].energy)
-    if stage.is_over:
-        return starts[0]
     if problem.ways.are_straight:
+        if stage.is_over:
+            return starts[0]
         found = _annealed(problem, fleet, starts[: thread_count(stage)], seed, stage)
         return min(starts[0], found, key=fleet.rank)
     # The search only estimates the ways. Where its trips prove too long, it must use less.
     best, caution = starts[0], _FIRST_CAUTION
-    for run in range(_SITE_RUNS):
-        if not stage.is_over:
-            part = stage.leaving(1 - 1 / (_SITE_RUNS - run))
-            found = _annealed(problem, replace(fleet, caution=caution), [best], seed + run, part)
-            best = min(best, found, key=fleet.rank)
-            caution *= _FIRST_CAUTION * (1 - min(found.overrun, 0.2)) if found.overrun else 1.0
+    for run, part in enumerate(stage.searches(_SITE_RUNS)):
+        found = _annealed(problem, replace(fleet, caution=caution), [best], seed + run, part)
+        best = min(best, found, key=fleet.rank)
+        caution *= _FIRST_CAUTION * (1 - min(found.overrun, 0.2)) if found.overrun else 1.0
     return best
 
 
 def _annealed(
     problem: Problem, fleet: Fleet, starts: Sequence[Schedule], seed: int, stage: Stage
 ) -> Schedule:
-    threads = thread_count(stage)
+    threads, began = thread_count(stage), stage.progress.elapsed
     prepared = (Start.of(problem, fleet, (start.trips, start.offsets), seed) for start in starts)
     if len(problem) > _SHARED_SEARCH and (pairs := len(starts[0].trips) // 2) > 1:
         makers = [partial(FleetSearcher, fleet, next(prepared), min(threads, pairs))]
     else:
         makers = [partial(FleetSearcher, fleet, s, 1) for s in islice(cycle(prepared), threads)]
+    stage = stage if problem.ways.are_straight else stage.prepared(began)
     # Runs of sensors in a row stay in the cache, and short ones reach all trips between updates.
     row = np.concatenate([trip.order for trip in starts[0].trips])
     runs = np.random.default_rng(seed).permutation(len(row) // _TARGETS_IN_A_ROW + 1)

@@ -8,7 +8,7 @@ import numpy as np
 from mer_planner.model import InputError, Robot, Scenario, Tour
 from mer_planner.planning.limits import Stage
 from mer_planner.planning.problem import Problem, energy_rates
-from mer_planner.planning.refined import first_route, improved, refined
+from mer_planner.planning.refined import first_route, improved, needs_search, refined
 from mer_planner.planning.search.parallel import LONG_TOUR, expected_trials
 from mer_planner.planning.solution import Solution
 from mer_planner.planning.trips.fitting import fitted, merged
@@ -44,6 +44,7 @@ def schedule(scenario: Scenario, problem: Problem, seed: int, stage: Stage) -> S
     with progress.unreported():  # one tour is not yet a valid route
         tour = first_route(first, seed, touring)
         tour = improved(first, tour, seed, touring) if problem.shares_stops else tour
+    progress.owes_search = needs_search(problem)
     runs = int(np.clip(expected_trials(stage) / len(problem) / _TRIALS_PER_RUN, 1, _MOST_RUNS))
     is_long = len(problem) > LONG_TOUR
     runs = runs if problem.ways.are_straight and not is_long else 1
