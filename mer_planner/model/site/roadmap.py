@@ -13,7 +13,7 @@ from mer_planner.model.bounds import Floats, Indices
 from mer_planner.model.cores import usable_cores
 from mer_planner.model.errors import InputError
 from mer_planner.model.site import shortest_ways, visibility
-from mer_planner.model.site.shortest_ways import NONE, Graph, Links, new_frontier
+from mer_planner.model.site.graph import NONE, Graph, Links, new_frontier
 from mer_planner.model.site.taut_links import taut_links
 from mer_planner.model.site.visibility import GAP
 
@@ -73,10 +73,15 @@ class Roadmap:
         return seen > 0
 
     def lengths(self, starts: Floats, ends: Floats) -> Floats:
-        """Measure legs, each from several starts that lie close together to several such ends."""
+        """Measure legs, each from several starts that lie close together to several such ends.
+
+        A way from a later start may pass an obstacle as that from the first does, though the other
+        side is shorter. It is then too long by at most twice the way between the two starts.
+        """
         lengths, graph = np.empty((*starts.shape[:2], ends.shape[1])), self._graph
         starts, ends = self._local(starts), self._local(ends)
-        shortest_ways.measure(graph, new_frontier(graph), starts, ends, lengths)
+        lasts = np.empty(ends.shape[1], dtype=np.int64)
+        shortest_ways.measure(graph, new_frontier(graph), starts, ends, lengths, lasts)
         return lengths
 
     def table(self, points: Floats) -> Floats:
@@ -94,13 +99,13 @@ class Roadmap:
         """Return the x and y of each corner of the shortest way, or None if there is none."""
         if self.sees(start[None], end[None])[0]:  # the graph may not be built yet
             return np.empty((0, 2))
-        graph, length = self._graph, np.empty((1, 1, 1))
+        graph, length, last = self._graph, np.empty((1, 1, 1)), np.empty(1, dtype=np.int64)
         frontier, ends = new_frontier(graph), self._local(np.array([[[start]], [[end]]]))
-        way = [shortest_ways.measure(graph, frontier, ends[0], ends[1], length)]
-        if way[0] == NONE:
+        shortest_ways.measure(graph, frontier, ends[0], ends[1], length, last)
+        if (way := last.tolist())[0] == NONE:
             return None
         while (link := frontier.arrivals[way[-1]]) != NONE:
-            way.append(int(np.searchsorted(graph.links.first, link, "right")) - 1)
+            way.append(graph.starts[link])
         return np.asarray(self._corners[way[::-1], :2] + self._centre)
 
     @cached_property
@@ -109,9 +114,9 @@ class Roadmap:
 
     @cached_property
     def _graph(self) -> Graph:
-        links, onward = taut_links(self._corners, self._links(self._corners, are_corners=True))
+        links = taut_links(self._corners, self._links(self._corners, are_corners=True))
         radius = float(np.linalg.norm(self._corners[:, :2], axis=1).max(initial=0))
-        return Graph(self._walls, self._corners, links, onward, radius)
+        return Graph(self._walls, self._corners, *links, radius)
 
     def _local(self, points: Floats) -> Floats:
         return np.ascontiguousarray(points[..., :2] - self._centre)

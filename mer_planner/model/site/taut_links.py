@@ -6,7 +6,7 @@ Such a way is taut: at a corner it turns towards the obstacle, and never away fr
 import numpy as np
 
 from mer_planner.model.bounds import Floats, Indices
-from mer_planner.model.site.shortest_ways import Links
+from mer_planner.model.site.graph import Links
 from mer_planner.model.site.visibility import GAP
 
 # A link may cut a corner by `GAP`, so its direction is uncertain: in radians, and in metres aside.
@@ -14,8 +14,8 @@ _SLACK_ANGLE, _SLACK_ASIDE = 0.01, 20 * GAP
 _TURN = 2 * np.pi
 
 
-def taut_links(corners: Floats, links: Links) -> tuple[Links, Indices]:
-    """Sort each corner's links by their bearing, and give the range of those that follow each."""
+def taut_links(corners: Floats, links: Links) -> tuple[Links, Indices, Indices]:
+    """Sort each corner's links by their bearing. Return them with `starts` and `onward`."""
     starts = np.repeat(np.arange(len(corners)), np.diff(links.first))
     steps = corners[links.corners, :2] - corners[starts, :2]
     headings, inward = np.arctan2(steps[:, 1], steps[:, 0]), _inward(corners)
@@ -29,7 +29,7 @@ def taut_links(corners: Floats, links: Links) -> tuple[Links, Indices]:
     order = np.argsort(keys, kind="stable")
     ranges = np.column_stack([least, most]).clip(0, _TURN) + np.array([-1e-6, 1e-6])
     onward = np.searchsorted(keys[order], 2 * _TURN * links.corners[:, None] + ranges)
-    return Links(links.first, links.corners[order], links.lengths[order]), onward[order]
+    return Links(links.first, links.corners[order], links.lengths[order]), starts, onward[order]
 
 
 def _inward(corners: Floats) -> Floats:

@@ -112,6 +112,18 @@ def is_tangent(corners: Floats, corner: int, point: Planar) -> bool:
     return bool(min(first, second) > -2 * GAP or max(first, second) < 2 * GAP)
 
 
+@inlined
+def is_taut(corners: Floats, corner: int, start: Planar, end: Planar) -> bool:
+    """Whether a way from `start` that leaves a corner for `end` turns round its obstacle."""
+    x, y = here = planar(corners, corner)
+    inside = (
+        x + corners[corner, 2] + corners[corner, 4],
+        y + corners[corner, 3] + corners[corner, 5],
+    )
+    turns_inward = _is_left(start, here, end) == _is_left(start, here, inside)
+    return turns_inward and is_tangent(corners, corner, start)
+
+
 @kernel
 def find_links(
     walls: Walls, corners: Floats, points: Floats, rows: Indices, are_corners: bool, links: Indices
