@@ -45,6 +45,12 @@ def length(line):
     return sum(math.dist(a, b) for a, b in pairwise(line))
 
 
+def largest_part(scenario):
+    space = replace(scenario.site, field=None).free_space
+    part = int(shapely.area(space.parts).argmax())
+    return space.parts[part], space.roadmap((part,))
+
+
 def test_a_way_bends_at_the_corners_of_a_zone():
     line = way(scenario(keep_out=[box(3, -4, 5, 9)]), (0, 0), (8, 0))
     assert np.array(line)[1:-1, :2] == pytest.approx(np.array([(3, -4), (5, -4)]), abs=1e-2)
@@ -94,8 +100,7 @@ def test_a_way_keeps_the_whole_clearance_from_every_cell(clearance):
 def test_searches_that_skip_links_find_what_a_search_of_all_links_does(clearance, spread):
     random = np.random.default_rng(spread)
     speckled = Map(random.random((60, 60)) < 0.06, 0.2, (0, 0, 0))
-    space = replace(scenario(clearance, map=speckled).site, field=None).free_space
-    roadmap = space.roadmap((int(shapely.area(space.parts).argmax()),))
+    roadmap = largest_part(scenario(clearance, map=speckled))[1]
     points = roadmap.settled(random.uniform(0, spread, (30, 2)))
     nodes = np.vstack([points, roadmap._corners[:, :2] + roadmap._centre])
     starts, ends = np.triu_indices(len(nodes), 1)
@@ -105,6 +110,41 @@ def test_searches_that_skip_links_find_what_a_search_of_all_links_does(clearance
     assert roadmap.table(points) == pytest.approx(expected, abs=1e-3)
     legs = roadmap.lengths(points[:-1, None], points[1:, None])
     assert legs.ravel() == pytest.approx(np.diag(expected, 1), abs=1e-3)
+
+
+@pytest.mark.parametrize("step", [0.01, 0.3])
+def test_a_way_from_a_close_start_is_real_and_all_but_the_shortest(step):
+    random = np.random.default_rng(0)
+    roadmap = largest_part(scenario(0.07, map=Map(random.random((60, 60)) < 0.06, 0.2)))[1]
+    points = roadmap.settled(random.uniform(0, 12, (20, 1, 2)) + random.normal(0, step, (20, 5, 2)))
+    table, legs = roadmap.table(points.reshape(-1, 2)).reshape(20, 5, 20, 5), np.arange(19)
+    excess = roadmap.lengths(points[:-1], points[1:]) - table[legs, :, legs + 1]
+    assert excess.min() > -1e-3
+    assert (excess <= 2 * table[legs, :, legs, :1] + 1e-3).all()
+    assert excess.mean() < 0.05 * step
+
+
+@pytest.mark.parametrize(
+    "site",
+    [
+        {"map": Map(np.random.default_rng(0).random((40, 40)) < 0.1, 0.25)},
+        {"map": Map(np.random.default_rng(1).random((4, 90)) < 0.1, 0.25, (0, 0, 0.7))},
+        {"keep_out": [box(1, 1, 9, 2), box(4, 0, 5, 9), Zone(centre=(8, 8), radius=2)]},
+        {"keep_in": [box(0, 0, 10, 10)]},
+    ],
+)
+def test_points_settle_where_shapely_finds_the_nearest_free_place(site):
+    area, roadmap = largest_part(scenario(0.05, **site))
+    random, corners = np.random.default_rng(0), shapely.get_coordinates(area)
+    # A ray from below a corner passes right through it.
+    below = corners[np.abs(corners).max(axis=1) < 100] - (0, 0.013)
+    points = np.vstack([random.uniform(-2, 12, (2000, 2)), random.normal(0, 500, (20, 2)), below])
+    gaps, settled = shapely.distance(area, shapely.points(points)), roadmap.settled(points)
+    is_clear = shapely.distance(area.boundary, shapely.points(points)) > 1e-9
+    assert (roadmap.allows(points) == (gaps == 0))[is_clear].all()
+    assert np.linalg.norm(settled - points, axis=1) == pytest.approx(gaps, abs=1e-3)
+    assert roadmap.allows(settled).all()
+    assert not roadmap.allows(np.array([np.nan, 1.0]))
 
 
 def test_cells_that_touch_at_a_corner_let_no_way_through():

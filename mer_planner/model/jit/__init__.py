@@ -22,6 +22,7 @@ _OPTIONS = {
     "no_cfunc_wrapper": True,
     "error_model": "numpy",
     # Not "nnan" or "ninf": kernels compare with infinity and must notice a NaN.
+    # "reassoc" makes `math.isfinite` of a sum always true, so compare with infinity there too.
     "fastmath": {"contract", "arcp", "nsz", "reassoc"},
 }
 

@@ -13,6 +13,7 @@ from mer_planner.model.bounds import Floats, Indices
 from mer_planner.model.cores import usable_cores
 from mer_planner.model.errors import InputError
 from mer_planner.model.site import shortest_ways, visibility
+from mer_planner.model.site.containment import find_steps
 from mer_planner.model.site.graph import NONE, Graph, Links, new_frontier
 from mer_planner.model.site.taut_links import taut_links
 from mer_planner.model.site.visibility import GAP
@@ -32,13 +33,13 @@ class Roadmap:
     """
 
     def __init__(self, area: shapely.MultiPolygon, horizon: float) -> None:
-        self._area = area
-        shapely.prepare(area)
+        self._is_bounded = bool(np.abs(area.bounds).max() < horizon)
         walls, _ = _edges(area, horizon)
         self._rim, onward = _edges(area.buffer(-GAP, join_style="mitre"), horizon)
         # Far from the origin, the products in a test of sight would lose their digits.
         self._centre = walls[:, 0].mean(axis=0) if len(walls) else np.zeros(2)
         self._walls = visibility.new_walls((walls - self._centre).reshape(-1, 4))
+        self._rim_walls = visibility.new_walls((self._rim - self._centre).reshape(-1, 4))
         back, ahead = (_unit(edges) for edges in (self._rim[:, ::-1], self._rim[onward]))
         corners = np.hstack([self._rim[:, 1] - self._centre, back, ahead])
         corners = corners[back[:, 0] * ahead[:, 1] > back[:, 1] * ahead[:, 0]]
@@ -51,14 +52,12 @@ class Roadmap:
 
     def allows(self, points: Floats) -> NDArray[np.bool_]:
         """Whether each point is in the area."""
-        return np.asarray(shapely.intersects_xy(self._area, points[..., 0], points[..., 1]))
+        return np.asarray((self._steps(points) == 0).all(axis=-1))
 
     def settled(self, points: Floats) -> Floats:
         """Move each point that is outside the area to the nearest one inside."""
-        settled, is_outside = points.copy(), ~self.allows(points) & np.isfinite(points[..., 0])
-        if len(outside := points[is_outside][:, :2]):
-            edges = self._rim_tree.query_nearest(shapely.points(outside), all_matches=False)[1]
-            settled[is_outside, :2] = _projected(outside, self._rim[edges])
+        settled = points.astype(float)
+        settled[..., :2] += self._steps(points)
         return settled
 
     def rim_points(self, points: Floats, distances: Floats) -> tuple[NDArray[np.intp], Floats]:
@@ -120,6 +119,12 @@ class Roadmap:
 
     def _local(self, points: Floats) -> Floats:
         return np.ascontiguousarray(points[..., :2] - self._centre)
+
+    def _steps(self, points: Floats) -> Floats:
+        local = self._local(points).reshape(-1, 2)
+        steps = np.zeros_like(local)
+        find_steps(self._walls, self._is_bounded, self._rim_walls, local, steps)
+        return steps.reshape(*points.shape[:-1], 2)
 
     def _links(self, points: Floats, *, are_corners: bool) -> Links:
         def find(rows: Indices) -> Indices:

@@ -51,15 +51,15 @@ def sees(walls: Walls, start: Planar, end: Planar) -> bool:
     """Whether no wall is between two points. The cells nearest `start` are tried first."""
     x, y = (start[0] - walls.x) / walls.size, (start[1] - walls.y) / walls.size
     end_x, end_y = (end[0] - walls.x) / walls.size, (end[1] - walls.y) / walls.size
-    column, last_column = _cell(x, walls.columns), _cell(end_x, walls.columns)
-    row, slope = _cell(y, walls.height), (end_y - y) / (end_x - x)
+    column, last_column = cell_of(x, walls.columns), cell_of(end_x, walls.columns)
+    row, slope = cell_of(y, walls.height), (end_y - y) / (end_x - x)
     while True:
         leaves = end_y if column == last_column else y + slope * (column + (end_x > x) - x)
-        last_row = _cell(leaves, walls.height)
+        last_row = cell_of(leaves, walls.height)
         while True:
             cell = column * walls.height + row
             for wall in range(walls.first[cell], walls.first[cell + 1]):
-                if _crosses(walls.rows, wall, start, end):
+                if _crosses(walls, wall, start, end):
                     return False
             if row == last_row:
                 break
@@ -70,13 +70,20 @@ def sees(walls: Walls, start: Planar, end: Planar) -> bool:
 
 
 @inlined
-def _cell(coordinate: float, count: int) -> int:
-    return int(min(max(coordinate, 0.0), count - 1.0))
+def cell_of(coordinate: float, count: int) -> int:
+    """Return the column or row, among so many, that is nearest a coordinate in cells."""
+    return int(min(coordinate, count - 1.0)) if coordinate > 0 else 0  # also for NaN
 
 
 @inlined
-def _crosses(rows: Floats, wall: int, start: Planar, end: Planar) -> bool:
-    a, b = (rows[wall, 0], rows[wall, 1]), (rows[wall, 2], rows[wall, 3])
+def ends_of(walls: Walls, wall: int) -> tuple[Planar, Planar]:
+    """Read both ends of a wall."""
+    return planar(walls.rows, wall), (walls.rows[wall, 2], walls.rows[wall, 3])
+
+
+@inlined
+def _crosses(walls: Walls, wall: int, start: Planar, end: Planar) -> bool:
+    a, b = ends_of(walls, wall)
     if _is_left(start, end, a) == _is_left(start, end, b):
         return False
     return _is_left(a, b, start) != _is_left(a, b, end)
