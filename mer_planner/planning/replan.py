@@ -97,10 +97,12 @@ def _carry_over(
     order = np.argsort(places, kind="stable")
     old = Solution(order, offsets)
     placed = _placed(problem, old)
-    is_unchanged = not changes and problem.regions.excess(offsets).max() <= SLACK
     same = _SAME if problem.ways.are_straight else _SAME_ON_SITE
-    if is_unchanged and old.energy(problem) <= placed.energy(problem) * (1 + same):
-        return old, []  # step 2 would only slide the stops that cost nothing to move
+    if old.energy(problem) <= placed.energy(problem) * (1 + same):
+        if not changes and problem.regions.excess(offsets).max() <= SLACK:
+            return old, []  # step 2 would only slide the stops that cost nothing to move
+        if not problem.ways.are_straight:  # it is not exact there, and always moves some stops
+            return placed, changes
     # A set that has grown still holds its old stop. It shows when the stop is placed anew.
     has_moved = np.linalg.norm(placed.offsets - offsets, axis=1) > _MOVED * problem.offset_scales
     changes += [*points[has_moved & ((problem.coefficients > 0) | _bends(problem, placed))]]

@@ -13,6 +13,7 @@ from mer_planner.planning.search.sensor_table import MIN_ENERGY, SensorTable
 from mer_planner.planning.search.shared_repair import repair_shared
 from mer_planner.planning.search.tour import (
     NONE,
+    PLACES_PRICED,
     SAVED_COUNT,
     LinkedTour,
     begin,
@@ -23,7 +24,7 @@ from mer_planner.planning.search.tour import (
     undo,
 )
 
-SENSORS_PER_ITERATION = 64
+SENSORS_PER_ITERATION, _PLACES_PER_ITERATION = 64, 2500
 _RECONNECTING = 0.6  # share of the trials
 _MIN_GAIN = 0.3  # of the temperature: smaller gains are not propagated from vertex to vertex
 
@@ -73,7 +74,8 @@ def anneal(
             undo(tour)
             if first != NONE:
                 turn_round(tour, last, first)
-        # A trial that involved many sensors counts as several, so that iterations measure time.
+        # A trial with many sensors or places counts as several, so that iterations measure time.
         iterations += 1 + tour.counts[SAVED_COUNT] // SENSORS_PER_ITERATION
+        iterations += tour.counts[PLACES_PRICED] // _PLACES_PER_ITERATION
         trials += 1
     return trials, iterations

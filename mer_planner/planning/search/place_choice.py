@@ -6,7 +6,15 @@ from mer_planner.model.jit import compiled, inlined
 from mer_planner.planning.regions import THINNEST
 from mer_planner.planning.search import group
 from mer_planner.planning.search.sensor_table import SensorTable
-from mer_planner.planning.search.tour import NONE, SPENT, LinkedTour, Place, place_of, way_to
+from mer_planner.planning.search.tour import (
+    NONE,
+    PLACES_PRICED,
+    SPENT,
+    LinkedTour,
+    Place,
+    place_of,
+    way_to,
+)
 from mer_planner.planning.search.trip_costs import ramp_share
 from mer_planner.planning.vectors import load
 
@@ -39,6 +47,7 @@ def cheapest(
             break
         if entry >= 0 and direct + group.spent_at(table, owner, place[0]) >= least:
             break  # the other options are farther still
+        tour.counts[PLACES_PRICED] += 1
         cost, spent, member = legs_cost(tour, between, place, prices), 0.0, owner
         while member != NONE and cost + spent < least:
             is_heard = member == owner if entry >= 0 else member != extra

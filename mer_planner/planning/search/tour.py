@@ -31,7 +31,7 @@ SAVED, TOUCHED, QUEUED, SEEN = range(7, 11)
 SPENT = 3
 # Entries of `LinkedTour.counts`.
 SENSORS, VERTICES, KEPT_VERTICES, TRIAL, SCAN, SAVED_COUNT, TOUCHED_COUNT, QUEUED_COUNT = range(8)
-MOVED_COUNT, SHARES_STOPS, FEWEST_VERTICES = range(8, 11)
+MOVED_COUNT, PLACES_PRICED, SHARES_STOPS, FEWEST_VERTICES = range(8, 12)
 
 # A point and its hub, which is NONE where the ways are straight.
 Place = tuple[Point, int]
@@ -167,7 +167,7 @@ def begin(tour: LinkedTour) -> None:
     """Open a trial."""
     tour.counts[TRIAL] += 1
     tour.counts[SAVED_COUNT] = tour.counts[TOUCHED_COUNT] = 0
-    tour.counts[QUEUED_COUNT] = tour.counts[MOVED_COUNT] = 0
+    tour.counts[QUEUED_COUNT] = tour.counts[MOVED_COUNT] = tour.counts[PLACES_PRICED] = 0
 
 
 @inlined
