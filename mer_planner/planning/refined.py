@@ -1,6 +1,7 @@
 """The default method: the three steps, a search over order and stops together, and step 2 again."""
 
 import math
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
 
@@ -15,8 +16,9 @@ from mer_planner.planning.regions import THINNEST
 from mer_planner.planning.search.parallel import HUGE_TOUR, placed_by_segments, search
 from mer_planner.planning.solution import Solution
 from mer_planner.planning.threads import run_in_threads, thread_count
+from mer_planner.planning.three_step import three_step, tsp_order
 from mer_planner.planning.tsp import shortest_order
-from mer_planner.planning.tsp.chained import TourSearch
+from mer_planner.planning.tsp.chained import TourSearch, chained_lin_kernighan
 from mer_planner.planning.tsp.graph import candidate_graph, greedy_cycle
 from mer_planner.planning.ways.detours import Detours
 
@@ -34,9 +36,22 @@ def refined(problem: Problem, seed: int, stage: Stage) -> Solution:
     """Find a route of little energy within the limits."""
     if problem.energy_per_meter == 0:
         return Solution(_order(problem, problem.nearest, seed, stage, 1.0, 5), problem.nearest)
-    start = first_route(problem, seed, stage)
-    stage.progress.owes_search = needs_search(problem)
-    return improved(problem, start, seed, stage)
+    if not needs_search(problem):
+        return improved(problem, first_route(problem, seed, stage), seed, stage)
+    # The search does not begin from the paper's route here, so it might end with a worse one.
+    with ThreadPoolExecutor(1) as pool:
+        job = pool.submit(_papers_route, problem, seed)
+        start = first_route(problem, seed, stage)
+    stage.progress.owes_search = True
+    found, papers = improved(problem, start, seed, stage), job.result()
+    if found.energy(problem) <= papers.energy(problem):
+        return found
+    return min(papers, papers.placed_anew(problem), key=lambda s: s.energy(problem))
+
+
+def _papers_route(problem: Problem, seed: int) -> Solution:
+    order = tsp_order(problem, seed, chained_lin_kernighan)
+    return three_step(problem, order, seed, chained_lin_kernighan)
 
 
 def needs_search(problem: Problem) -> bool:
