@@ -1,7 +1,6 @@
 """The default method: the three steps, a search over order and stops together, and step 2 again."""
 
 import math
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
 
@@ -30,28 +29,26 @@ _REORDERING = 0.5, 30  # a share of the limits, and the most kicks a stop
 _WORTH_A_GRAPH = 0.2  # of the limits; for less, a second tour of a huge field is mostly set-up
 _AFTER_BLIND = 0.8  # the share of the limits that it leaves
 _SITE_SEARCHES = 2  # the second has better places
+_FOR_A_RIVAL = 10  # times as long as the first route took; with less, the search needs it all
 
 
 def refined(problem: Problem, seed: int, stage: Stage) -> Solution:
     """Find a route of little energy within the limits."""
     if problem.energy_per_meter == 0:
         return Solution(_order(problem, problem.nearest, seed, stage, 1.0, 5), problem.nearest)
-    if not needs_search(problem):
-        return improved(problem, first_route(problem, seed, stage), seed, stage)
-    # The search does not begin from the paper's route here, so it might end with a worse one.
-    with ThreadPoolExecutor(1) as pool:
-        job = pool.submit(_papers_route, problem, seed)
-        start = first_route(problem, seed, stage)
-    stage.progress.owes_search = True
-    found, papers = improved(problem, start, seed, stage), job.result()
-    if found.energy(problem) <= papers.energy(problem):
-        return found
-    return min(papers, papers.placed_anew(problem), key=lambda s: s.energy(problem))
-
-
-def _papers_route(problem: Problem, seed: int) -> Solution:
+    progress, began = stage.progress, stage.progress.elapsed
+    start = first_route(problem, seed, stage)
+    progress.owes_search = needs_search(problem)
+    has_time = not stage.is_over and stage.seconds_left > _FOR_A_RIVAL * (progress.elapsed - began)
+    if not (progress.owes_search and has_time):
+        return improved(problem, start, seed, stage)
+    # This search does not begin from the paper's route, so it might end with a worse one.
     order = tsp_order(problem, seed, chained_lin_kernighan)
-    return three_step(problem, order, seed, chained_lin_kernighan)
+    rival = three_step(problem, order, seed, chained_lin_kernighan)
+    found = improved(problem, start, seed, stage)
+    if found.energy(problem) <= rival.energy(problem):
+        return found
+    return min(rival, rival.placed_anew(problem), key=lambda s: s.energy(problem))
 
 
 def needs_search(problem: Problem) -> bool:

@@ -24,7 +24,7 @@ from mer_planner import (
     Zone,
     check_route,
 )
-from mer_planner.model.site import obstacles
+from mer_planner.model.site import obstacles, offsets
 from mer_planner.model.site.roadmap import Roadmap
 
 
@@ -145,6 +145,20 @@ def test_points_settle_where_shapely_finds_the_nearest_free_place(site):
     assert np.linalg.norm(settled - points, axis=1) == pytest.approx(gaps, abs=1e-3)
     assert roadmap.allows(settled).all()
     assert not roadmap.allows(np.array([np.nan, 1.0]))
+
+
+@pytest.mark.parametrize("clearance", [0.0001, 0.04, 0.25])
+@pytest.mark.parametrize("yaw", [0, 0.7])
+def test_the_tiles_of_a_map_leave_no_seams(clearance, yaw, monkeypatch):
+    blocked = np.random.default_rng(0).random((150, 130)) < 0.01
+    blocked[:70, :70] = True  # a tile with nothing free
+    grid = Map(blocked, 0.1, (300, -200, yaw))
+    monkeypatch.setattr(offsets, "_WALLS_IN_A_TILE", 10**9)
+    whole = offsets.free_in_map(grid, clearance)
+    monkeypatch.setattr(offsets, "_WALLS_IN_A_TILE", 1)
+    tiled = offsets.free_in_map(grid, clearance)
+    assert tiled.symmetric_difference(whole).area < 1e-6
+    assert shapely.get_num_coordinates(tiled) <= 1.01 * shapely.get_num_coordinates(whole)
 
 
 def test_cells_that_touch_at_a_corner_let_no_way_through():

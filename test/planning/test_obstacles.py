@@ -68,6 +68,13 @@ def test_the_search_beats_the_three_steps_over_shortest_ways(radio, share, witho
     assert plan(scenario).energy.total <= share * plan(scenario, "three-step").energy.total
 
 
+@pytest.mark.parametrize("count", [12, 20, 30, 40])
+@pytest.mark.parametrize("radio", [FREE, Radio()])
+def test_even_the_briefest_search_is_no_worse_than_the_three_steps(count, radio, without_elkai):
+    scenario = hall(count, radio=radio)
+    assert plan(scenario, iteration_limit=1).cost <= plan(scenario, "three-step").cost + 1e-9
+
+
 @pytest.mark.parametrize(
     "keys", [{}, {"battery": 50}, {"count": 2}], ids=["tour", "trips", "fleet"]
 )

@@ -54,7 +54,7 @@ def test_trips_use_their_endurance_well(battery, terrain):
         start=(700, 700), altitude=(30, 90), profile="multirotor", reserve=0.2, endurance=600
     )
     scenario = field(25, Ball(80), replace(robot, battery=battery), terrain, dwell=1.5)
-    durations = sorted(tour.duration for tour in plan(scenario, iteration_limit=3000).tours)
+    durations = sorted(tour.duration for tour in plan(scenario).tours)
     assert 400 < durations[-1] <= 480
     assert len(durations) <= math.ceil(sum(durations) / 480) + 1
 

@@ -8,13 +8,10 @@ from numpy.typing import ArrayLike
 
 from mer_planner.model.bounds import Floats, Indices
 from mer_planner.model.site.obstacles import Obstacles, Shapes
+from mer_planner.model.site.offsets import free_in_map, offset, polygons
 from mer_planner.model.site.roadmap import GAP, Roadmap
 
 _CIRCLE_SIDES = 32  # a way round a circle is then at most 0.3% too long
-# A turn of up to 47 degrees is offset to one corner, and a sharper one to two. Either way the
-# offset holds the whole arc of the clearance.
-_MITRE = 1.09
-_SHARP_MITRE, _SMALL = 5.0, 0.005  # an offset of so few metres may keep most corners whole
 _FAR = 1e8  # metres: the edge of a world that has no map and no keep-in zone
 _MOST_WAYS_KEPT = 50_000
 
@@ -25,23 +22,16 @@ class FreeSpace:
     def __init__(self, obstacles: Obstacles, clearance: float) -> None:
         obstacles.check_size()
         self._obstacles, self._clearance = obstacles, clearance
-        distance, free = clearance + GAP, None
-        if (grid := obstacles.map) is not None:
-            areas = grid.areas()
-            # A first small step smooths the cells' steps, which makes the rest much quicker.
-            step = min(distance, grid.resolution)
-            mitre = _MITRE if distance > grid.resolution / 2 else 2.0
-            areas = _offset(areas[shapely.area(areas) > np.pi * distance**2], -step, mitre)
-            areas = _offset(areas, step - distance) if distance > step else areas
-            free = shapely.MultiPolygon(_polygons(areas).tolist())
+        distance = clearance + GAP
+        free = None if obstacles.map is None else free_in_map(obstacles.map, distance)
         if obstacles.keep_in:
-            fence = _offset(shapely.union_all([z.shape() for z in obstacles.keep_in]), -distance)
+            fence = offset(shapely.union_all([z.shape() for z in obstacles.keep_in]), -distance)
             free = fence if free is None else free.intersection(fence)
         free = shapely.box(-_FAR, -_FAR, _FAR, _FAR) if free is None else free
         if obstacles.keep_out:
             zones = [zone.shape(_CIRCLE_SIDES, outside=True) for zone in obstacles.keep_out]
-            free = free.difference(shapely.union_all(_offset(zones, distance)))
-        parts = _polygons(free)
+            free = free.difference(shapely.union_all(offset(zones, distance)))
+        parts = polygons(free)
         self.parts: Shapes = parts[shapely.area(parts) > 2 * GAP * shapely.length(parts)]
         shapely.prepare(self.parts)
         self._tree = shapely.STRtree(self.parts)
@@ -100,16 +90,6 @@ class FreeSpace:
             area = shapely.MultiPolygon(self.parts[list(parts)].tolist())
             self._roadmaps[parts] = Roadmap(area, _FAR / 2)
         return self._roadmaps[parts]
-
-
-def _offset(shapes: object, distance: float, mitre: float = _MITRE) -> Shapes:
-    mitre = _SHARP_MITRE if abs(distance) < _SMALL else mitre
-    return shapely.buffer(shapes, distance, join_style="mitre", mitre_limit=mitre)  # type: ignore[no-any-return]
-
-
-def _polygons(shapes: object) -> Shapes:
-    parts = shapely.get_parts(shapely.get_parts(shapes))
-    return np.asarray(parts[shapely.area(parts) > 0])
 
 
 # A planner is asked again and again about the same map.
