@@ -1,5 +1,7 @@
 """The algorithm of Goerner, Chakraborty and Sycara, and the two baselines of their paper."""
 
+from collections.abc import Callable
+
 from mer_planner.model.bounds import Floats, Indices
 from mer_planner.planning.problem import Problem
 from mer_planner.planning.solution import Solution
@@ -37,4 +39,8 @@ def _shortest_order(problem: Problem, offsets: Floats, seed: int, engine: Engine
     return shortest_order(problem.positions + offsets, problem.ends, seed, engine, problem.ways)
 
 
-PAPERS_METHODS = {"three-step": three_step, "tsp": tsp, "tspn": tspn}
+PAPERS_METHODS: dict[str, Callable[[Problem, Indices, int], Solution]] = {
+    "three-step": three_step,
+    "tsp": tsp,
+    "tspn": tspn,
+}
