@@ -9,7 +9,7 @@ import numpy as np
 from mer_planner.model import InputError, Scenario, Sensor
 from mer_planner.model.bounds import SIZE, Bound, BoundTable, Floats, Indices, half_space
 from mer_planner.model.sets.base import TOLERANCE
-from mer_planner.model.text import rounded
+from mer_planner.model.text import itemised, rounded
 from mer_planner.planning import regions
 from mer_planner.planning.regions import THINNEST
 from mer_planner.planning.ways import Ways
@@ -23,6 +23,17 @@ class UnreachableError(InputError):
     def __init__(self, reasons: dict[str, str]) -> None:
         super().__init__(reasons)
         self.reasons = reasons
+
+    def __str__(self) -> str:
+        return out_of_reach(self.reasons)
+
+
+def out_of_reach(reasons: dict[str, str], advice: str = "") -> str:
+    """Name each sensor with its reason."""
+    lines = [f"sensor {name!r}{reason.removeprefix('it')}" for name, reason in reasons.items()]
+    if len(lines) == 1:
+        return lines[0] + advice
+    return f"{len(lines):,} sensors are out of reach{advice}:{itemised(lines)}"
 
 
 class SensorRegions(NamedTuple):

@@ -2,9 +2,8 @@
 
 from mer_planner.model import InputError, Scenario
 from mer_planner.model.scenario import without
-from mer_planner.model.text import itemised
 from mer_planner.planning.problem import Problem
-from mer_planner.planning.sensor_regions import UnreachableError
+from mer_planner.planning.sensor_regions import UnreachableError, out_of_reach
 from mer_planner.planning.trips.fleet import Fleet
 from mer_planner.planning.trips.reachability import reachability
 
@@ -33,8 +32,5 @@ def within_reach(scenario: Scenario) -> Scenario:
         return scenario
     if scenario.skip_unreachable and are_some_left:
         return without(scenario, reasons)
-    lines = [f"sensor {name!r}{reason.removeprefix('it')}" for name, reason in reasons.items()]
     advice = "; --skip-unreachable plans for the others" * are_some_left
-    if len(lines) == 1:
-        raise InputError(lines[0] + advice)
-    raise InputError(f"{len(lines):,} sensors are out of reach{advice}:{itemised(lines)}")
+    raise InputError(out_of_reach(reasons, advice))

@@ -161,6 +161,14 @@ def test_the_tiles_of_a_map_leave_no_seams(clearance, yaw, monkeypatch):
     assert shapely.get_num_coordinates(tiled) <= 1.01 * shapely.get_num_coordinates(whole)
 
 
+def test_a_way_leads_from_the_very_edge_of_the_free_space():
+    hall = scenario(0.25, keep_in=[box(0, 0, 10, 10)], keep_out=[box(4, 2, 5, 8)])
+    area, roadmap = largest_part(hall)
+    edge = shapely.get_coordinates(area.boundary.segmentize(1.0))
+    assert np.isfinite(roadmap.table(roadmap.settled(edge))).all()
+    assert all(length(way(hall, point, (1, 5))) < 15 for point in edge.tolist())
+
+
 def test_cells_that_touch_at_a_corner_let_no_way_through():
     with pytest.raises(InputError, match="no way leads from"):
         way(scenario(map=Map(np.eye(6), 1.0)), (4.5, 0.5), (0.5, 4.5))

@@ -97,6 +97,16 @@ def test_a_cancelled_plan_prepares_no_search(monkeypatch):
     assert plan(hall(), cancelled=lambda: True).stop_reason == "cancelled"
 
 
+def test_a_fleet_names_a_sensor_to_which_no_way_is_found(monkeypatch):
+    monkeypatch.setattr(Roadmap, "corners", lambda *_: None)
+    monkeypatch.setattr(
+        Roadmap, "lengths", lambda _, a, b: np.full((*a.shape[:2], b.shape[1]), np.inf)
+    )
+    scenario = hall(1, replace(ROVER, count=2))
+    with pytest.raises(InputError, match=r"^sensor 's0' is beyond any single trip: no way leads"):
+        plan(scenario)
+
+
 def test_stops_that_cost_are_shared_among_shelves():
     robot = replace(ROVER, stop_time=20, idle_power=1, acceleration=0.5)
     route = plan(hall(30, robot), iteration_limit=3000)

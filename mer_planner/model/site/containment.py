@@ -6,15 +6,17 @@ from mer_planner.model.bounds import Floats
 from mer_planner.model.jit import compiled, inlined, kernel
 from mer_planner.model.site.visibility import Planar, Walls, cell_of, ends_of, planar
 
+_TOUCHING = 1e-7  # metres
+
 
 @kernel
 def find_steps(walls: Walls, is_bounded: bool, rim: Walls, points: Floats, steps: Floats) -> None:
-    """Set the step from each point outside the walls to the nearest place on the `rim`."""
+    """Set the step from each point outside the walls, or on one, to the nearest of the `rim`."""
     for row in range(len(points)):
         point = planar(points, row)
         if not abs(point[0]) + abs(point[1]) < math.inf:
             steps[row, 0] = steps[row, 1] = math.nan
-        elif _is_enclosed(walls, point) != is_bounded:
+        elif _is_enclosed(walls, point) != is_bounded or _is_on_wall(walls, point):
             steps[row, 0], steps[row, 1] = _step_to_nearest(rim, point)
 
 
@@ -22,24 +24,34 @@ def find_steps(walls: Walls, is_bounded: bool, rim: Walls, points: Floats, steps
 def _is_enclosed(walls: Walls, point: Planar) -> bool:
     """Whether a ray along the y axis crosses an odd number of walls."""
     (x, y), is_odd = point, False
-    column = cell_of((x - walls.x) / walls.size, walls.columns)
-    for row in range(cell_of((y - walls.y) / walls.size, walls.height), walls.height):
+    column, own_row = _cell_at(walls, point)
+    for row in range(own_row, walls.height):
         cell = column * walls.height + row
         for wall in range(walls.first[cell], walls.first[cell + 1]):
             a, b = ends_of(walls, wall)
             if (a[0] <= x) != (b[0] <= x):
                 crossing = a[1] + (x - a[0]) / (b[0] - a[0]) * (b[1] - a[1])
                 # A wall is listed in several cells, and must count once.
-                is_here = cell_of((crossing - walls.y) / walls.size, walls.height) == row
-                is_odd ^= is_here and crossing > y
+                is_odd ^= crossing > y and _cell_at(walls, (x, crossing))[1] == row
     return is_odd
+
+
+@compiled
+def _is_on_wall(walls: Walls, point: Planar) -> bool:
+    """From there, rounding would decide what is in sight."""
+    column, row = _cell_at(walls, point)
+    cell = column * walls.height + row
+    for wall in range(walls.first[cell], walls.first[cell + 1]):
+        x, y = _step_to(walls, wall, point)
+        if x * x + y * y < _TOUCHING**2:
+            return True
+    return False
 
 
 @compiled
 def _step_to_nearest(walls: Walls, point: Planar) -> Planar:
     """Look through ever wider squares of cells, until no wall beyond them can be nearer."""
-    middle_column = cell_of((point[0] - walls.x) / walls.size, walls.columns)
-    middle_row = cell_of((point[1] - walls.y) / walls.size, walls.height)
+    middle_column, middle_row = _cell_at(walls, point)
     least, best = math.inf, (0.0, 0.0)
     for ring in range(max(walls.columns, walls.height)):
         left, right = middle_column - ring, middle_column + ring
@@ -56,6 +68,12 @@ def _step_to_nearest(walls: Walls, point: Planar) -> Planar:
         if least <= (ring * walls.size) ** 2:
             break
     return best
+
+
+@inlined
+def _cell_at(walls: Walls, point: Planar) -> tuple[int, int]:
+    x, y = (point[0] - walls.x) / walls.size, (point[1] - walls.y) / walls.size
+    return cell_of(x, walls.columns), cell_of(y, walls.height)
 
 
 @inlined
