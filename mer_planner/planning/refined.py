@@ -24,7 +24,7 @@ from mer_planner.planning.ways.detours import Detours
 _ITERATIONS_PER_KICK, _KICKS_PER_SECOND = 4, 20_000  # roughly
 _SMALL_GAIN = 0.08  # of the length
 _SMALL_HALTS = 0.03  # of the energy
-_MANY_SENSORS = 200
+MANY_SENSORS = 200  # for more, a table of all the ways round obstacles is slow to make
 _REORDERING = 0.5, 30  # a share of the limits, and the most kicks a stop
 _WORTH_A_GRAPH = 0.2  # of the limits; for less, a second tour of a huge field is mostly set-up
 _AFTER_BLIND = 0.8  # the share of the limits that it leaves
@@ -53,7 +53,7 @@ def refined(problem: Problem, seed: int, stage: Stage) -> Solution:
 
 def needs_search(problem: Problem) -> bool:
     """Whether the first route is in an order that ignores obstacles, and a search is quick."""
-    return problem.ways.roadmap is not None and len(problem) <= _MANY_SENSORS
+    return problem.ways.roadmap is not None and len(problem) <= MANY_SENSORS
 
 
 def first_route(problem: Problem, seed: int, stage: Stage) -> Solution:
@@ -84,7 +84,7 @@ def _first_on_site(problem: Problem, seed: int, stage: Stage) -> Solution:
     A first tour by the true ways would visit both sides of a wall, which the search seldom undoes.
     """
     progress, ways = stage.progress, problem.ways
-    if ways.site.terrain is None and len(problem) > _MANY_SENSORS:
+    if ways.site.terrain is None and len(problem) > MANY_SENSORS:
         with progress.unreported():
             blind = replace(problem, ways=replace(ways, are_straight=True))
             start = refined(blind, seed, stage.leaving(_AFTER_BLIND)).merged(blind)

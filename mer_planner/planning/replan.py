@@ -16,7 +16,7 @@ from mer_planner.planning.halts import SAME_STOP, Halts, stop_starts
 from mer_planner.planning.limits import Limits, Stage
 from mer_planner.planning.placement.sampling import place_by_sampling
 from mer_planner.planning.problem import Problem
-from mer_planner.planning.refined import improved, reordered
+from mer_planner.planning.refined import MANY_SENSORS, improved, reordered
 from mer_planner.planning.solution import SLACK, Solution
 
 _MOST_CHANGED = 0.25  # share of the sensors; beyond it a fresh plan is better
@@ -25,7 +25,6 @@ _REROUTED = 0.1  # of the mean way between stops; the walls of a SLAM map flicke
 _SAME, _SAME_ON_SITE = 1e-7, 0.01  # relative differences in energy
 _AROUND_A_CHANGE = 12  # sensors
 _ITERATIONS = 15  # for each of those
-_MOST_REORDERED = 200  # sensors; for more, step 3 round obstacles takes too long
 _TRIAL_ROUNDS = 2  # of step 2 on a site
 
 
@@ -39,7 +38,7 @@ def updated(
     if (carried := _carry_over(scenario, problem, previous)) is None:
         return None
     solution, changes = carried
-    if len(problem) <= _MOST_REORDERED:  # a door that has opened shows on none of the old ways
+    if len(problem) <= MANY_SENSORS:  # a door that has opened shows on none of the old ways
         other = reordered(problem, solution, seed, stage)
         if other.energy(problem) < (1 - _SAME_ON_SITE) * solution.energy(problem):
             changes += [*(scenario.positions + other.offsets)[other.rejoined(solution)]]
@@ -103,6 +102,8 @@ def _carry_over(
             return old, []  # step 2 would only slide the stops that cost nothing to move
         if not problem.ways.are_straight:  # it is not exact there, and always moves some stops
             return placed, changes
+    if changes and not problem.ways.are_straight and len(problem) > MANY_SENSORS:
+        return placed, changes  # a robot in a hurry moves all its stops, too many to search near
     # A set that has grown still holds its old stop. It shows when the stop is placed anew.
     has_moved = np.linalg.norm(placed.offsets - offsets, axis=1) > _MOVED * problem.offset_scales
     changes += [*points[has_moved & ((problem.coefficients > 0) | _bends(problem, placed))]]

@@ -197,6 +197,18 @@ def test_a_replan_measures_and_changes_only_the_ways_near_the_change(street, bat
     assert moved == pytest.approx([708] * len(moved), abs=100)
 
 
+def test_a_robot_in_a_hurry_searches_only_near_the_change(monkeypatch):
+    places = np.random.default_rng(0).uniform(5, 300, (220, 2)).tolist()
+    sensors = [Sensor(f"s{i}", place, Ball(3.0)) for i, place in enumerate(places)]
+    robots = [replace(ROVER, name="near"), replace(ROVER, name="too_far", start=(-5000, 0))]
+    scenario = Scenario(sensors, ROVER, robots=robots, keep_out=[box(100, 100, 101, 101)])
+    old = plan(replace(scenario, sensors=sensors[:-1]), iteration_limit=200)
+    sizes, table = [], Roadmap.table
+    monkeypatch.setattr(Roadmap, "table", lambda r, at: sizes.append(len(at)) or table(r, at))
+    plan(scenario, previous=old)
+    assert max(sizes) < 400
+
+
 def test_a_replan_among_obstacles_makes_use_of_a_set_that_has_grown():
     def field(radius):
         scenario = hall()

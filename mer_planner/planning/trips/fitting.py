@@ -84,6 +84,7 @@ class TripPlacer:
         self._order, self._usual_price = np.arange(len(self.part)), problem.energy_per_meter
         self._shared = None if shared is None else shared[trip.order]
         self._sampled: dict[float, Floats] = {}  # by the rise in price
+        self._efforts: dict[bytes, tuple[float, float]] = {}  # by the offsets
         self._fitted: Floats | None = None
 
     @property
@@ -116,9 +117,11 @@ class TripPlacer:
 
     def effort(self, offsets: Floats) -> tuple[float, float]:
         """Return the trip's metres and idle seconds."""
-        by_sensor = np.empty_like(self._problem.nearest)
-        by_sensor[self._trip.order] = offsets
-        return self._fleet.effort(self._problem, self._trip, by_sensor)
+        if (key := offsets.tobytes()) not in self._efforts:  # on a site, measuring is slow
+            by_sensor = np.empty_like(self._problem.nearest)
+            by_sensor[self._trip.order] = offsets
+            self._efforts[key] = self._fleet.effort(self._problem, self._trip, by_sensor)
+        return self._efforts[key]
 
     def _at(self, limited: Measure, rise: float) -> Floats:
         """Place the stops at a price that has risen so as to keep what is `limited` low."""
