@@ -96,14 +96,15 @@ def _carry_over(
     order = np.argsort(places, kind="stable")
     old = Solution(order, offsets)
     placed = _placed(problem, old)
-    same = _SAME if problem.ways.are_straight else _SAME_ON_SITE
-    if old.energy(problem) <= placed.energy(problem) * (1 + same):
-        if not changes and problem.regions.excess(offsets).max() <= SLACK:
-            return old, []  # step 2 would only slide the stops that cost nothing to move
-        if not problem.ways.are_straight:  # it is not exact there, and always moves some stops
-            return placed, changes
-    if changes and not problem.ways.are_straight and len(problem) > MANY_SENSORS:
-        return placed, changes  # a robot in a hurry moves all its stops, too many to search near
+    on_site = not problem.ways.are_straight
+    same = _SAME_ON_SITE if on_site else _SAME
+    gains_nothing = old.energy(problem) <= placed.energy(problem) * (1 + same)
+    if gains_nothing and not changes and problem.regions.excess(offsets).max() <= SLACK:
+        return old, []  # step 2 would only slide the stops that cost nothing to move
+    # On a site, step 2 is not exact and always moves some stops. For a robot in a hurry it moves
+    # them all, and on a long tour those are too many to search near.
+    if on_site and (gains_nothing or (changes and len(problem) > MANY_SENSORS)):
+        return placed, changes
     # A set that has grown still holds its old stop. It shows when the stop is placed anew.
     has_moved = np.linalg.norm(placed.offsets - offsets, axis=1) > _MOVED * problem.offset_scales
     changes += [*points[has_moved & ((problem.coefficients > 0) | _bends(problem, placed))]]
